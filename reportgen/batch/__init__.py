@@ -1,0 +1,1 @@
+"""Which files and stations are due, running them, and recording the outcome."""

@@ -1,0 +1,207 @@
+"""Loads files into stations, and takes files and stations out again."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from reportgen.batch.listener import Listener
+from reportgen.batch.preparing import Prepared, prepare, station_digest
+from reportgen.batch.reading import Earlier, ReadFile, files_in, only_station, read_file, station_from_name, stations_in
+from reportgen.batch.station_settings import Resolved, resolve
+from reportgen.errors import DataError, UsageError
+from reportgen.readers.mast_metadata import is_mast_metadata
+from reportgen.readers.side_tables import is_cleaning_log
+from reportgen.readers.types import TIME, NoWindError
+from reportgen.readers.units import STORED
+from reportgen.settings.project import Keys, Project, merged
+from reportgen.store import files as stored
+from reportgen.store.database import Database
+from reportgen.store.opening import reading_current, writing
+from reportgen.store.stations import station_ids, station_row, unknown_station
+from reportgen.wording import counted, listed, nearest
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """Files that have been read for one station."""
+
+    station_id: str
+    resolved: Resolved
+    files: list[ReadFile]
+
+
+@dataclass
+class Loaded:
+    station_id: str
+    files: list[ReadFile] = field(default_factory=list)
+    unchanged: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    conflicts: list[str] = field(default_factory=list)
+    prepared: Prepared | None = None
+
+
+def earlier_state(database: Database, station_id: str) -> Earlier:
+    memory = database.value("SELECT settings FROM stations WHERE station_id = ?", [station_id])
+    return Earlier(memory, stored.source_files(database, station_id), stored.channel_rows(database, station_id))
+
+
+def _earlier(project: Project, station_id: str) -> Earlier:
+    if not project.options.database.exists():
+        return Earlier()
+    with reading_current(project.options.database, project.options.wait_s) as database:
+        return earlier_state(database, station_id)
+
+
+def _side_file_keys(path: Path) -> Keys:
+    """A mast's metadata or cleaning log may be given among its data files."""
+    try:
+        with path.open("rb") as file:
+            start = file.read(100_000)
+    except OSError:
+        return {}  # reading it as data gives the message
+    if is_mast_metadata(start):
+        return {"metadata": str(path.resolve())}
+    return {"cleaning": {"log": str(path.resolve())}} if is_cleaning_log(start) else {}
+
+
+def read_paths(paths: Sequence[Path], station_id: str | None, project: Project, flags: Keys, listener: Listener) -> list[Delivery]:
+    """Reads everything before anything is stored, so that one bad file leaves the database as it was."""
+    project.settings(flags)
+    if station_id is not None and not station_id.strip():
+        raise UsageError("--station is empty. Give the station a name.")
+    groups: dict[str, list[tuple[Path, bool]]] = {}
+    side_keys: dict[str | None, Keys] = {}
+    for given in paths:
+        name = station_id or station_from_name(given)
+        found = files_in(given) if given.is_dir() else [given]
+        if not found:
+            raise DataError(f"{given}: the folder holds no files. Check the path.")
+        for path in found:
+            if keys := _side_file_keys(path):
+                listener.notice(f"{path}: used as the mast's {'metadata' if 'metadata' in keys else 'cleaning log'}.")
+                owner = name if given.is_dir() else None
+                side_keys[owner] = merged(side_keys.get(owner, {}), keys)
+            else:
+                groups.setdefault(name, []).append((path, given.is_dir()))
+    if not groups:
+        raise DataError(f"{listed(paths)}: this holds no wind data itself. Give it together with the mast's data files.")
+    deliveries = []
+    for name, members in groups.items():
+        own_flags = merged(merged(side_keys.get(None, {}), side_keys.get(name, {})), flags)
+        earlier = _earlier(project, name)
+        resolved = resolve(project, name, own_flags, earlier.memory)
+        files = _read_members(members, resolved, earlier, listener)
+        inside = stations_in(files)
+        wanted = resolved.settings.source_station or next((s for s in inside if s.casefold() == name.casefold()), None)
+        if wanted or len(inside) < 2:
+            deliveries.append(Delivery(name, resolved, [only_station(f, wanted) if wanted else f for f in files]))
+            continue
+        names = {source: f"{station_id}-{source}" if station_id else source for source in inside}
+        listener.notice(f"The data hold {len(inside)} stations, loaded as {listed(names.values())}. --source-station picks one.")
+        for source, own_name in names.items():
+            parts = [replace(f, recordings=tuple(r for r in f.recordings if r.source_station == source)) for f in files]
+            own = resolve(project, own_name, own_flags, _earlier(project, own_name).memory)
+            deliveries.append(Delivery(own_name, replace(own, hints=resolved.hints), [p for p in parts if p.recordings]))
+        if rest := [f for f in files if f.recordings and not stations_in([f])]:
+            deliveries.append(Delivery(name, resolved, rest))
+    return deliveries
+
+
+def _read_members(members: list[tuple[Path, bool]], resolved: Resolved, earlier: Earlier, listener: Listener) -> list[ReadFile]:
+    files, passed_over = [], []
+    for path, from_folder in members:
+        try:
+            with listener.working(f"Reading {path}"):
+                files.append(read_file(path, resolved.settings, resolved.hints, earlier))
+        except DataError as error:
+            if not (from_folder and isinstance(error.__cause__, NoWindError)):
+                raise
+            passed_over.append(error)
+    if not files:
+        raise passed_over[0]
+    for cause in passed_over:
+        listener.notice(f"Passed over {cause}")
+    return files
+
+
+def store_delivery(database: Database, delivery: Delivery) -> Loaded:
+    station_id, resolved = delivery.station_id, delivery.resolved
+    loaded = Loaded(station_id)
+    for file in delivery.files:
+        # Read again under the lock: another process may have loaded the file meanwhile.
+        known, facts = stored.source_files(database, station_id), file.facts
+        same = [row for row in known if row["sha256"] == facts.sha256]
+        alike = bool(same) and (same[0]["hints"], same[0]["last_line_held"]) == (resolved.hints, facts.last_line_held)
+        if alike or not file.recordings:
+            if any(row["path"] == facts.path and row["modified_ns"] != facts.modified_ns for row in same):
+                stored.note_file_touched(database, [row["file_id"] for row in same], facts)
+            loaded.unchanged.append(facts.name)
+            continue
+        first = min(recording.values[TIME][0] for recording in file.recordings)
+        last = max(recording.values[TIME][-1] for recording in file.recordings)
+        versions = [row for row in known if row["path"] == facts.path and row not in same]
+        # A logger may reuse one name for each new download, so an earlier version goes only if this one covers it.
+        covered = [
+            row for row in versions
+            if row["sha256"] in file.extends or first <= row["first_time_utc"] <= row["last_time_utc"] <= last
+        ]  # fmt: skip
+        if same and same[0]["hints"] != resolved.hints:
+            loaded.notices.append(f"{facts.name}: read again with other hints; its earlier values were replaced.")
+        elif covered and not file.extends:
+            loaded.notices.append(f"{facts.name}: the file has changed; its earlier values were replaced.")
+        if gone := [row["file_id"] for row in (*same, *covered)]:
+            stored.drop_files(database, station_id, gone)
+        for recording in file.recordings:
+            units = {channel.name: STORED[channel.quantity][0] for channel in recording.channels}
+            overlap = stored.add_recording(database, station_id, facts, recording, resolved.hints, units)
+            if overlap.conflicts:
+                loaded.conflicts.append(
+                    f"{facts.name} conflicts with earlier files in {overlap.conflicts:,} of the "
+                    f"{counted(overlap.values, 'value')} that they share, such as: {overlap.example}. "
+                    "The file loaded last holds; the view `conflicts` lists them."
+                )
+            elif overlap.values:
+                loaded.notices.append(f"{facts.name} repeats {counted(overlap.values, 'value')} of earlier files, all equal.")
+        loaded.files.append(file)
+    files = stored.source_files(database, station_id)
+    if files and (loaded.files or station_row(database, station_id).digest != station_digest(files, resolved)):
+        loaded.prepared = prepare(database, station_id, resolved)
+    return loaded
+
+
+def load(paths: Sequence[Path], station_id: str | None, project: Project, flags: Keys, listener: Listener) -> list[Loaded]:
+    """All the files, in one transaction."""
+    deliveries = read_paths(paths, station_id, project, flags, listener)
+    with listener.working("Storing and cleaning"), writing(project.options.database, project.options.wait_s) as database:
+        return [store_delivery(database, delivery) for delivery in deliveries]
+
+
+def remove(project: Project, station_id: str | None, file: str | None) -> list[str]:
+    """Takes a station out, or a file (by path, name or hash) out of one station or all. Returns what was done."""
+    with reading_current(project.options.database, project.options.wait_s):
+        pass  # a mistyped --db must not create a database
+    with writing(project.options.database, project.options.wait_s) as database:
+        if station_id is not None and station_id not in (known := station_ids(database)):
+            raise unknown_station(station_id, known)
+        rows = stored.source_files(database, station_id)
+        if file is not None:
+            by_path = [row for row in rows if row["path"] == str(Path(file).resolve())]
+            hit = by_path or [r for r in rows if r["name"] == file or (len(file) >= 8 and r["sha256"].startswith(file))]
+            if not hit:
+                names = [row["name"] for row in rows]
+                raise DataError(f"no loaded file is called {file!r}.{nearest(Path(file).name, names)} The table source_files lists them.")
+            if len(paths := {row["path"] for row in hit}) > 1:
+                raise UsageError(f"{file!r} fits several files: {listed(sorted(paths))}. Give the whole path.")
+            rows = hit
+        done = []
+        for name in dict.fromkeys(row["station_id"] for row in rows):
+            earlier = earlier_state(database, name)
+            file_ids = [row["file_id"] for row in rows if row["station_id"] == name]
+            if len(file_ids) == len(earlier.files):
+                stored.drop_station(database, name)
+                done.append(f"Removed station {name} with {counted(len(file_ids), 'file')}.")
+            else:
+                stored.drop_files(database, name, file_ids)
+                prepare(database, name, resolve(project, name, {}, earlier.memory))
+                done.append(f"Removed {rows[0]['name']} from station {name}.")
+        return done

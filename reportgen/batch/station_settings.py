@@ -1,0 +1,81 @@
+"""Puts one station's settings together from its mast metadata, the project file and the flags."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from reportgen.errors import DataError, ReportgenError, UsageError
+from reportgen.readers.containers import read_bytes
+from reportgen.readers.mast_metadata import read_mast_metadata
+from reportgen.readers.side_tables import read_cleaning_log
+from reportgen.readers.types import UnreadableError
+from reportgen.settings.project import Keys, Project, merged
+from reportgen.settings.station import PREPARING_KEYS, READING_KEYS, StationSettings
+
+
+@contextmanager
+def blaming(where: object, kind: type[ReportgenError] = DataError) -> Iterator[None]:
+    """Puts the file's name in front of a reader's complaint."""
+    try:
+        yield
+    except UnreadableError as error:
+        raise kind(f"{where}: {error}") from error
+
+
+def digest_of(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class Resolved:
+    settings: StationSettings
+    memory: str  # what the database keeps, so that a later command without these flags cleans alike
+    hints: str  # the reading keys that were given, as JSON
+    preparing: Keys = field(default_factory=dict)
+
+
+def _with_side_files(keys: Keys, project: Project, date_order: object) -> Keys:
+    """The keys, with what their metadata file and cleaning log say written into them."""
+    keys = dict(keys)
+    if metadata := keys.pop("metadata", None):
+        path = project.folder / Path(metadata).expanduser()
+        with blaming(f"metadata {path}", UsageError):
+            facts = read_mast_metadata(read_bytes(path))
+        project.settings(facts, str(path))
+        keys = merged(facts, keys)
+    cleaning = dict(keys.get("cleaning", {}))
+    if log := cleaning.pop("log", None):
+        path = project.folder / Path(log).expanduser()
+        order = project.settings({"date_order": date_order}).date_order
+        with blaming(f"cleaning log {path}", UsageError):
+            periods = read_cleaning_log(read_bytes(path), path.name, order)
+        keys["cleaning"] = cleaning | {"exclude": [*cleaning.get("exclude", ()), *periods]}
+    return keys
+
+
+def _only(keys: Keys, names: tuple[str, ...]) -> Keys:
+    plain: Keys = json.loads(json.dumps({key: keys[key] for key in names if key in keys}, default=str))
+    return plain
+
+
+def resolve(project: Project, station_id: str, flags: Keys, memory: str | None = None) -> Resolved:
+    """A flag beats the project file, which beats the flags of earlier loads.
+
+    With no project file in force, the cleaning and site keys of the last one stay as they were.
+    """
+    project.settings(flags)
+    earlier = json.loads(memory or '{"flags": {}, "project": {}}')
+    from_project = project.keys_for(station_id) if project.path else earlier["project"]
+    date_order = flags.get("date_order") or from_project.get("date_order")
+    from_project = _with_side_files(from_project, project, date_order)
+    flags = _with_side_files(merged({}, flags), project, date_order)
+    keys = merged(merged(earlier["flags"], from_project), flags)
+    settings = project.settings(keys)
+    kept = {"flags": merged(earlier["flags"], _only(flags, PREPARING_KEYS)), "project": _only(from_project, PREPARING_KEYS)}
+    if not project.path:  # else the remembered project key would beat this flag next time
+        kept["project"] = merged(kept["project"], _only(flags, PREPARING_KEYS))
+    hints = settings.model_dump(mode="json", include=set(READING_KEYS), exclude_defaults=True)
+    return Resolved(settings, json.dumps(kept, sort_keys=True), json.dumps(hints, sort_keys=True), _only(keys, PREPARING_KEYS))

@@ -1,0 +1,18 @@
+"""The science, as pure functions on NumPy arrays: one module per topic.
+
+The modules load on first use, so `import reportgen.models` costs nothing.
+"""
+
+from importlib import import_module
+from types import ModuleType
+
+__all__ = [
+    "air", "distributions", "energy", "extremes", "faults", "long_term", "markov", "markov_tests", "refinement",
+    "reliability", "rounding", "series", "shear", "synthesis", "turbine", "turbulence", "weather_model", "weibull",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> ModuleType:
+    if name in __all__:
+        return import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

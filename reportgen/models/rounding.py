@@ -1,0 +1,39 @@
+"""Finds the step that a record's values were rounded to."""
+
+import numpy as np
+
+from reportgen.models.arrays import Floats
+
+KNOT_MS = 1852 / 3600
+COARSE_STEPS_MS = {1.0: "whole m/s", KNOT_MS: "whole knots", 0.5: "half m/s", 0.44704: "whole mph", 1 / 3.6: "whole km/h"}
+
+
+def _on_grid(values: Floats, step: float, tolerance: float) -> bool:
+    return bool(np.mean(np.abs(values - np.round(values / step) * step) <= tolerance) >= 0.95)
+
+
+def _sample(values: Floats) -> Floats:
+    positive = values[values > 0]
+    return positive[:: max(len(positive) // 5000, 1)]
+
+
+def speed_resolution_ms(speed_ms: Floats) -> float | None:
+    """The coarse step of the speeds, or None. Archives store whole knots to 0.1 m/s, which is allowed for."""
+    speeds = _sample(speed_ms)
+    if len(speeds) < 10:
+        return None
+    in_tenths = _on_grid(speeds, 0.1, 1e-6) and len(np.unique(speeds)) >= 5
+    for tolerance in (0.006, 0.06 if in_tenths else 0.006):
+        for step in COARSE_STEPS_MS:
+            if (step > 0.4 or tolerance < 0.01) and _on_grid(speeds, step, tolerance):
+                return step
+    return None
+
+
+def grid_step(values: Floats, steps: tuple[float, ...]) -> float:
+    """The first of `steps` that the values are multiples of, or 0."""
+    sample = _sample(np.abs(values))
+    if not len(sample):
+        return steps[0]
+    whole = _on_grid(sample, 1, 1e-6)  # loggers write the compass point 22.5° as 23
+    return next((step for step in steps if _on_grid(sample, step, 0.51 if whole and step % 1 > 0.4 else 1e-6)), 0.0)

@@ -1,0 +1,167 @@
+"""Decides which columns are read, as what, and at which height."""
+
+import re
+from dataclasses import replace
+
+from reportgen.readers.layout import Layout
+from reportgen.readers.names import Meaning, fold, forced_meaning, meaning_of
+from reportgen.readers.table import Table
+from reportgen.readers.types import Hints, NoWindError, Quantity, UnreadableError
+from reportgen.wording import listed, nearest
+
+DEFAULT_HEIGHT_M = 10.0
+PARENT_QUANTITY = {
+    Quantity.SPEED_SD: Quantity.SPEED,
+    Quantity.GUST: Quantity.SPEED,
+    Quantity.AVAILABILITY: Quantity.SPEED,
+    Quantity.DIRECTION_SD: Quantity.DIRECTION,
+}
+
+
+def find_column(table: Table, wanted: str, flag: str) -> str:
+    names = table.cells.columns
+    for name in (*(n for n in names if n == wanted), *(n for n in names if fold(n).strip() == fold(wanted).strip())):
+        return name
+    if wanted.isdigit() and 1 <= int(wanted) <= len(names):
+        return names[int(wanted) - 1]
+    raise UnreadableError(
+        f"it has no column {wanted!r} for {flag}.{nearest(wanted, names)} Its columns are {listed(map(repr, names), 40)}."
+    )
+
+
+def _named_by_user(table: Table, specs: tuple[str, ...], quantity: Quantity, known: dict[str, Meaning]) -> dict[str, Meaning]:
+    chosen = {}
+    for spec in specs:
+        match = None if spec in table.cells.columns else re.fullmatch(r"(.+)@\s*(\d+(?:\.\d+)?)\s*m?", spec)
+        name = find_column(table, match[1] if match else spec, f"--{quantity}")
+        meaning = known.get(name)
+        if meaning is None or meaning.quantity != quantity:
+            meaning = forced_meaning(name, table.below.get(name, ""), quantity)
+        if match and not 0 < float(match[2]) <= 1000:
+            raise UnreadableError(f"the height in --{quantity} {spec} must lie between 0 and 1000 m.")
+        chosen[name] = replace(meaning, weak=False, height_m=float(match[2]), bare_height=False) if match else meaning
+    return chosen
+
+
+def of_kind(meanings: dict[str, Meaning], *quantities: Quantity) -> dict[str, Meaning]:
+    return {name: meaning for name, meaning in meanings.items() if meaning.quantity in quantities}
+
+
+def choose_columns(table: Table, layout: Layout, hints: Hints, taken: tuple[str, ...]) -> dict[str, Meaning]:
+    meanings: dict[str, Meaning] = {}
+    for name in table.cells.columns:
+        meaning = layout.meanings.get(name)
+        if name not in layout.meanings and not layout.only_listed and name not in taken:
+            meaning = meaning_of(name, table.below.get(name, ""))
+        if sensor := hints.sensors.get(name):
+            if sensor.quantity == "ignore":
+                continue
+            if sensor.quantity and (meaning is None or meaning.quantity != sensor.quantity):
+                meaning = forced_meaning(name, table.below.get(name, ""), Quantity(sensor.quantity))
+            if meaning and sensor.height_m is not None:
+                meaning = replace(meaning, height_m=sensor.height_m, bare_height=False)
+            if meaning and sensor.boom_deg is not None:
+                meaning = replace(meaning, boom_deg=sensor.boom_deg % 360)
+        if meaning:
+            meanings[name] = meaning
+    # "V" is a component only beside a "U"; alone it is the usual symbol for the speed.
+    eastward = {meaning.height_m for meaning in of_kind(meanings, Quantity.EASTWARD).values()}
+    northward = {meaning.height_m for meaning in of_kind(meanings, Quantity.NORTHWARD).values()}
+    for name, meaning in of_kind(meanings, Quantity.EASTWARD, Quantity.NORTHWARD).items():
+        if meaning.height_m not in eastward & northward:
+            del meanings[name]
+            if re.match(r"[uv](?![a-z])(?!.*comp)", fold(name)):
+                meanings[name] = replace(meaning, quantity=Quantity.SPEED, weak=True)
+    strong = {meaning.quantity for meaning in meanings.values() if not meaning.weak}
+    strong |= {Quantity.SPEED} if Quantity.EASTWARD in strong else set()
+    meanings = {name: m for name, m in meanings.items() if not (m.weak and m.quantity in strong)}
+    guessed = [name for name, meaning in of_kind(meanings, Quantity.SPEED).items() if meaning.weak]
+    if guessed and not hints.speed:
+        layout.notices.append(f"{listed(guessed, 4)} was taken for the wind speed by its symbol or unit; --speed sets it.")
+    parents = _parents(meanings)
+    for specs, quantity in ((hints.speed, Quantity.SPEED), (hints.direction, Quantity.DIRECTION)):
+        if specs:
+            chosen = _named_by_user(table, specs, quantity, meanings)
+            dropped = {*of_kind(meanings, quantity)} - {*chosen}
+            dropped |= {*of_kind(meanings, Quantity.EASTWARD, Quantity.NORTHWARD)} if quantity == "speed" else set()
+            meanings = {n: m for n, m in meanings.items() if n not in dropped and parents.get(n) not in dropped}
+            for child, parent in parents.items():
+                if parent in chosen and child in meanings:
+                    meanings[child] = replace(meanings[child], height_m=chosen[parent].height_m)
+            meanings |= chosen
+    if not of_kind(meanings, Quantity.SPEED, Quantity.EASTWARD):
+        header = "" if table.has_header else " The file has no header row, so its columns go by number."
+        raise NoWindError(
+            f"no wind speed column was found among {listed(map(repr, table.cells.columns), 60)}.{header} "
+            "If one of them is a speed, name it with --speed COLUMN[@HEIGHT]."
+        )
+    return meanings
+
+
+def _parents(meanings: dict[str, Meaning]) -> dict[str, str]:
+    """The cup or vane that each deviation, gust and availability column belongs to."""
+    parents = {}
+    for name, child in of_kind(meanings, *PARENT_QUANTITY).items():
+        kin = of_kind(meanings, PARENT_QUANTITY[child.quantity])
+        level = {n: m for n, m in kin.items() if m.height_m == child.height_m}
+        if not level and child.height_m is None and len({m.height_m for m in kin.values()}) == 1:
+            level = kin
+        if level:
+            parents[name] = next((n for n, m in level.items() if m.sensor == child.sensor), next(iter(level)))
+    return parents
+
+
+def settle_heights(
+    meanings: dict[str, Meaning], layout: Layout, hints: Hints, notices: list[str]
+) -> tuple[dict[str, Meaning], dict[str, str], set[str]]:
+    """The meanings with heights, each child's parent, and the names whose height is only assumed."""
+    parents = _parents(meanings)
+    speeds = of_kind(meanings, Quantity.SPEED)
+    stated = {meaning.height_m for meaning in speeds.values()} - {None}
+    unplaced = [name for name, meaning in speeds.items() if meaning.height_m is None]
+    by_flag = {spec.rpartition("@")[0].casefold() for spec in hints.speed}
+    heights: dict[str, float] = {}
+    assumed: set[str] = set()
+    if hints.height_m is not None:
+        movable = unplaced or (list(speeds) if len(stated) == 1 else [])
+        heights = {name: hints.height_m for name in movable if name.casefold() not in by_flag}
+        if not movable:
+            notices.append("--height was not used: the speed columns state several heights of their own.")
+    elif unplaced and stated:
+        notices.append(f"{listed(unplaced)}: left out for want of a height; --speed COLUMN@HEIGHT gives one.")
+        meanings = {n: m for n, m in meanings.items() if n not in unplaced and parents.get(n) not in unplaced}
+    elif unplaced and all(name in hints.station_heights_m for name in unplaced):
+        heights = {name: hints.station_heights_m[name] for name in unplaced}
+        notices.append("No anemometer height is stated; that of the same column in the station's other files was used.")
+    elif unplaced:
+        vanes = {m.height_m for m in of_kind(meanings, Quantity.DIRECTION).values()} - {None}
+        height_m = layout.speed_height_m or layout.standard_height_m or (vanes.pop() if len(vanes) == 1 else None)
+        heights = dict.fromkeys(unplaced, height_m or DEFAULT_HEIGHT_M)
+        if layout.speed_height_m:
+            notices.append(f"The height of {height_m:g} m comes from the lines above the header.")
+        else:
+            assumed = set(unplaced)
+            basis = "the network's standard" if layout.standard_height_m else "the vane's" if height_m else "the default"
+            notices.append(f"No anemometer height is stated; {basis} {heights[unplaced[0]]:g} m was assumed. --height sets it.")
+    if bare := [name for name, meaning in speeds.items() if meaning.bare_height and name not in heights]:
+        notices.append(f"The number in {listed(bare, 4)} was taken as a height in metres; --speed COLUMN@HEIGHT sets it.")
+    meanings = {n: replace(m, height_m=heights[n]) if n in heights else m for n, m in meanings.items()}
+    levels = {meaning.height_m for meaning in of_kind(meanings, Quantity.SPEED).values()}
+    vanes_placed = any(m.height_m is not None for m in of_kind(meanings, Quantity.DIRECTION).values())
+    settled = {}
+    for name, meaning in meanings.items():
+        if meaning.quantity in PARENT_QUANTITY:
+            continue
+        if meaning.quantity == Quantity.DIRECTION and meaning.height_m is None:
+            if not vanes_placed:
+                settled[name] = replace(meaning, height_m=next(iter(levels))) if len(levels) == 1 else meaning
+        else:
+            settled[name] = meaning
+    # Of a maximum and a gust from one cup, the gust is the defined quantity.
+    seen: set[tuple[str, Quantity]] = set()
+    for name in sorted((n for n in parents if parents[n] in settled), key=lambda n: "gust" not in n.lower()):
+        key = (parents[name], meanings[name].quantity)
+        if key not in seen:
+            settled[name] = replace(meanings[name], height_m=settled[parents[name]].height_m)
+        seen.add(key)
+    return {name: settled[name] for name in meanings if name in settled}, parents, assumed

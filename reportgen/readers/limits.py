@@ -1,0 +1,11 @@
+"""Limits far above real use, so that a wrong or hostile file is refused quickly."""
+
+MAX_FILE_BYTES = 2**30
+MAX_UNPACKED_BYTES = 2**30
+MAX_ARCHIVE_MEMBERS = 10_000
+MAX_ARCHIVE_DEPTH = 3
+MAX_COLUMNS = 2_000
+MAX_CELLS = 200_000_000
+MAX_LINE_CHARACTERS = 100_000
+HEADER_SEARCH_LINES = 3_000
+BAD_LINES_KEPT = 20

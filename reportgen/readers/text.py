@@ -1,0 +1,79 @@
+"""Bytes become lines of text, whatever the encoding and the line ends."""
+
+import codecs
+import re
+
+import polars as pl
+
+from reportgen.readers import limits
+from reportgen.readers.types import NoWindError, UnreadableError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
+
+
+def decode(data: bytes) -> tuple[str, tuple[str, ...]]:
+    """The text, and a notice if its encoding had to be inferred."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data[:2000])
+    notices: tuple[str, ...] = ()
+    try:
+        text = data.decode(encoding or "utf-8-sig", "replace" if encoding else "strict")
+    except UnicodeDecodeError:
+        _refuse_binary(data[:4096].decode("latin-1"))
+        encoding = _legacy_encoding(data)
+        text = data.decode(encoding, "replace")
+        notices = (f"The text is not UTF-8; it was read as {encoding}. This affects names only.",)
+    _refuse_binary(text[:4096])
+    return text, notices
+
+
+def _refuse_binary(start: str) -> None:
+    start = start.rstrip("\0")  # a logger's card can be padded with zeros
+    if not start or len(_CONTROL.findall(start)) > 0.02 * len(start) or start.startswith("%PDF"):
+        raise NoWindError("it is binary, not a table. Export it as CSV, text, xlsx or Parquet.")
+
+
+def _unmarked_utf16(start: bytes) -> str | None:
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 3 and min(even, odd) < len(start) / 50:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _legacy_encoding(data: bytes) -> str:
+    """Windows Western, unless the few non-ASCII bytes plainly say otherwise."""
+    sample = b"\n".join(line[:2000] for line in data[:200_000].splitlines() if not line.isascii())
+    if re.search(rb"[(\[ ,;\t]\xa1[CF)\]]", sample):  # the degree sign gives the code page away
+        return "mac_roman"
+    if re.search(rb"[(\[ ,;\t]\xf8[CF)\]]", sample):
+        return "cp850"
+    if re.search(rb"[\x80-\xff]{4}", sample):
+        from charset_normalizer import from_bytes
+
+        best = from_bytes(sample, cp_isolation=["utf_8", "cp1251", "cp1253", "cp932", "gb18030", "cp949"]).best()
+        if best:
+            return best.encoding
+    return "cp1250" if re.search(rb"[a-z][\xea\xb9\x9c\xb3][a-z]*\x9c|o\x9c\xe6", sample) else "cp1252"
+
+
+def split_lines(text: str) -> pl.Series:
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    for stray in ("\0", "\ufeff", "\x1a", "\u200b"):
+        if stray in text:
+            text = text.replace(stray, "")
+    if text.count("\n") > limits.MAX_CELLS // 4:
+        raise UnreadableError(f"it has over {limits.MAX_CELLS // 4:,} lines, which is the limit. Split it by year.")
+    lines = pl.Series("line", text.split("\n"), dtype=pl.String)
+    too_long = (lines.str.len_chars() > limits.MAX_LINE_CHARACTERS).arg_true()
+    if len(too_long):
+        raise NoWindError(
+            f"line {too_long[0] + 1} is over the limit of {limits.MAX_LINE_CHARACTERS:,} characters. "
+            "Export the data as a table with one record a line."
+        )
+    return lines

@@ -1,0 +1,164 @@
+"""Reads the chosen columns into the stored units, and says what had to be assumed."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from reportgen.readers.columns import of_kind
+from reportgen.readers.layout import Layout
+from reportgen.readers.names import Meaning
+from reportgen.readers.numbers import drop_missing_codes, parse_column
+from reportgen.readers.table import Table
+from reportgen.readers.types import BadLine, Hints, Quantity, UnreadableError
+from reportgen.readers.units import STORED, UNITS
+from reportgen.wording import counted, listed
+
+_WIND = (Quantity.SPEED, Quantity.EASTWARD, Quantity.NORTHWARD)
+_PRESSURES = (Quantity.PRESSURE, Quantity.SEA_LEVEL_PRESSURE)
+HIGHEST_BELIEVABLE_MEAN_MS = 15.0
+
+
+def _median(values: pl.Series) -> float:
+    middle = values.median()
+    return middle if isinstance(middle, float) else float("nan")
+
+
+def _unit_by_size(values: pl.Series, meaning: Meaning) -> str | None:
+    """The unit of a temperature or pressure, where its size leaves little doubt."""
+    middle = _median(values) * meaning.scale
+    if meaning.quantity == Quantity.TEMPERATURE:
+        hot = (values * meaning.scale > 55).sum() > 0.02 * values.count()
+        return meaning.unit or ("K" if middle > 180 else "°F" if hot or middle > 42 else "°C")
+    possible = [unit for unit in (meaning.unit, "hPa", "kPa", "Pa", "inHg") if unit]
+    return next((unit for unit in possible if 540 <= middle * UNITS[unit].factor <= 1100), possible[0])
+
+
+def read_values(
+    table: Table, meanings: dict[str, Meaning], layout: Layout, hints: Hints, step_s: int, notices: list[str]
+) -> tuple[dict[str, pl.Series], dict[str, Meaning]]:
+    """Values and meanings (now with units) of the columns that hold any value."""
+    raw: dict[str, pl.Series] = {}
+    found: dict[str, Meaning] = {}
+    calm_rows = []
+    codes_seen: dict[float, list[str]] = {}
+    for name, meaning in meanings.items():
+        cells = table.cells[name]
+        parsed = parse_column(cells, meaning.quantity, (*hints.missing, *map(str, meaning.missing)))
+        if parsed.unreadable is not None:
+            lines, texts = table.line_numbers.filter(parsed.unreadable), cells.filter(parsed.unreadable)
+            if len(lines) > parsed.values.count():
+                if meaning.quantity in _WIND and len(of_kind(meanings, *_WIND)) == 1:
+                    raise UnreadableError(
+                        f"line {lines[0]}: column {name!r} holds {texts[0][:40]!r}, not a speed, and so do most rows. "
+                        "Name the right column with --speed, or a missing-value mark with --missing."
+                    )
+                notices.append(f"Column {name} was left out: it mostly holds text such as {texts[0][:40]!r}.")
+                continue
+            table.bad_lines += [
+                BadLine(line, f"{name} holds {text[:40]!r}; the rest of the row was read")
+                for line, text in zip(lines, texts, strict=True)
+            ]
+        values, codes = drop_missing_codes(parsed.values, meaning.quantity)
+        for code in codes:
+            codes_seen.setdefault(code, []).append(name)
+        if parsed.calm is not None and meaning.quantity == Quantity.DIRECTION:
+            calm_rows.append(parsed.calm)
+        if values.count():
+            raw[name], found[name] = values, replace(meaning, unit=parsed.unit or meaning.unit)
+    for code, names in codes_seen.items():
+        notices.append(f"{code:g} was read as missing in {listed(names, 4)}.")
+    speeds = of_kind(found, Quantity.SPEED)
+    if len(calm_rows) == 1 and len(speeds) == 1:
+        (name,) = speeds
+        raw[name] = raw[name].set(calm_rows[0] & raw[name].is_null(), 0.0)
+    _settle_units(raw, found, layout, hints, notices)
+    converted = {}
+    for name, meaning in found.items():
+        unit = UNITS[meaning.unit or ""]
+        factor = unit.factor / step_s if unit.family == "insolation" else unit.factor
+        unchanged = factor == 1 and meaning.scale == 1 and not unit.offset
+        converted[name] = raw[name] if unchanged else ((raw[name] * meaning.scale + unit.offset) * factor).round(9)
+    return _from_components(converted, found, notices)
+
+
+def _settle_units(
+    raw: dict[str, pl.Series], found: dict[str, Meaning], layout: Layout, hints: Hints, notices: list[str]
+) -> None:
+    stated = {meaning.unit for meaning in of_kind(found, *_WIND).values()} - {None}
+    shared = stated.pop() if len(stated) == 1 else layout.speed_unit
+    unstated, overruled, borrowed = [], [], []
+    for name, meaning in found.items():
+        unit = meaning.unit
+        if STORED[meaning.quantity][0] == "m/s":
+            earlier = hints.station_units.get(name)
+            unit = hints.unit or unit or shared or (earlier if earlier in UNITS and earlier != "m/s" else None)
+            if unit == "Beaufort":
+                raise UnreadableError(f"column {name!r} is in Beaufort, which is too coarse to assess. Use a speed.")
+            if meaning.quantity in _WIND:
+                if unit is None:
+                    unstated.append(name)
+                elif meaning.unit not in (None, unit):
+                    overruled.append(name)
+                elif not meaning.unit and not hints.unit:
+                    borrowed.append(name)
+        elif meaning.quantity in (Quantity.TEMPERATURE, *_PRESSURES):
+            unit = _unit_by_size(raw[name], meaning)
+            if unit != meaning.unit:
+                notices.append(f"{name} was read in {unit}, judged by the size of its values.")
+        elif meaning.quantity in (Quantity.HUMIDITY, Quantity.AVAILABILITY) and unit is None:
+            if (raw[name] <= 1.05).all() and (raw[name] > 0).any():
+                meaning = replace(meaning, scale=100.0)
+                notices.append(f"{name} was read as a fraction of 1.")
+        found[name] = replace(meaning, unit=unit or STORED[meaning.quantity][0])
+    if borrowed:
+        basis = "the rest of the file suggests" if shared else "in the station's other files"
+        notices.append(f"No unit is stated for {listed(borrowed, 3)}; {found[borrowed[0]].unit} was used, as {basis}.")
+    if overruled:
+        notices.append(f"--unit {hints.unit} overrules the unit in the name of {listed(overruled, 4)}.")
+    for name in unstated:
+        middle = _median(raw[name].abs())
+        if middle > HIGHEST_BELIEVABLE_MEAN_MS and raw[name].count() >= 100:
+            raise UnreadableError(
+                f"column {name!r} states no unit, and its typical value of {middle:g} is unlikely in m/s. "
+                "Give the unit with --unit m/s|knots|km/h|mph."
+            )
+    if unstated:
+        notices.append(f"No unit is stated for {listed(unstated, 3)}; m/s was assumed. --unit sets it.")
+
+
+def _from_components(
+    values: dict[str, pl.Series], meanings: dict[str, Meaning], notices: list[str]
+) -> tuple[dict[str, pl.Series], dict[str, Meaning]]:
+    """Speed and direction from u and v, at the heights that lack their own."""
+    northward = {meaning.height_m: name for name, meaning in of_kind(meanings, Quantity.NORTHWARD).items()}
+    for east_name, east in of_kind(meanings, Quantity.EASTWARD).items():
+        if (north_name := northward.get(east.height_m)) is None:
+            continue
+        u, v = values[east_name].to_numpy(), values[north_name].to_numpy()
+        speed = np.hypot(u, v)
+        derived = {
+            Quantity.SPEED: speed,
+            Quantity.DIRECTION: np.where(speed > 0, np.degrees(np.arctan2(-u, -v)).round(9) % 360, np.nan),
+        }
+        for quantity, series in derived.items():
+            if east.height_m not in {meaning.height_m for meaning in of_kind(meanings, quantity).values()}:
+                name = f"{quantity}({east_name}, {north_name})"
+                values[name] = pl.Series(series).fill_nan(None)
+                unit = east.unit if quantity == Quantity.SPEED else "deg"
+                meanings[name] = replace(east, quantity=quantity, unit=unit, scale=1.0, sensor="")
+                notices.append(f"The {quantity} was worked out from {east_name} (eastward) and {north_name} (northward).")
+    kept = {name: m for name, m in meanings.items() if m.quantity not in (Quantity.EASTWARD, Quantity.NORTHWARD)}
+    return {name: values[name] for name in kept}, kept
+
+
+def check_unplaced_speeds(values: dict[str, pl.Series], names: list[str]) -> None:
+    """Cups with no stated height would be merged as one level, which is wrong if they disagree."""
+    if len(names) > 1:
+        together = pl.DataFrame({name: values[name] for name in names}).drop_nulls()
+        means = together.mean().row(0) if together.height else ()
+        if means and max(means) > 1.05 * min(means):
+            raise UnreadableError(
+                f"it has {counted(len(names), 'speed column')} with no height and different means "
+                f"({listed(map(repr, names))}). Name each that you want with --speed COLUMN@HEIGHT."
+            )

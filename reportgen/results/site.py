@@ -1,0 +1,160 @@
+"""The station, its data's quality, and what the report rests on."""
+
+from datetime import datetime
+from typing import Annotated as A
+
+from reportgen.results.shape import Result
+
+
+class Station(Result, table="station"):
+    """One row per station: the site and the period that the report covers."""
+
+    id: A[str, "The station's identifier."]
+    name: A[str, "The name that the report shows."]
+    kind: str
+    latitude: float | None
+    longitude: float | None
+    elevation_m: float | None
+    timezone: A[str | None, "The station's time zone; null if none is known."]
+    step_s: int
+    first_time_local: A[datetime, "Start of the first interval."]
+    last_time_local: A[datetime, "Start of the last interval."]
+    span_days: A[float, "Days from the first record to the end of the last."]
+    measured_days: A[float, "Length of the valid records at the main height."]
+    main_height_m: A[float, "The well-covered measured height nearest the hub; the report's charts show it."]
+    height_assumed: A[bool, "True if nothing stated the anemometer's height."]
+    missing_months: A[tuple[int, ...], "Calendar months with under five days of records."]
+    seasons: A[tuple[str, ...], "The seasons' names, in calendar order."]
+    is_period: A[bool, "True if the report was limited to a period."]
+
+
+class Assumption(Result, table="assumptions"):
+    """One row per thing that the report takes as given."""
+
+    topic: A[str, "The part of the report that it bears on."]
+    text: str
+    source: str
+
+
+class ChannelQuality(Result, table="channels"):
+    """One row per sensor: recovery and mean before and after cleaning."""
+
+    channel: str
+    quantity: str
+    unit: A[str, "Unit of the means."]
+    height_m: float | None
+    boom_deg: A[float | None, "Direction in which the boom points."]
+    raw_recovery: A[float, "Recovery before cleaning."]
+    recovery: float
+    raw_mean: A[float | None, "Mean of all values; null for directions."]
+    mean: A[float | None, "Mean of the valid values; null for directions."]
+    failed_since: A[datetime | None, "Local time of the last valid value, if a day or more before the record's end."]
+
+
+class MonthlyRecovery(Result, table="channel_coverage"):
+    """One row per sensor and month."""
+
+    channel: str
+    year: int
+    month: int
+    raw_recovery: A[float, "Recovery before cleaning."]
+    recovery: float
+
+
+class LevelRecovery(Result, table="coverage"):
+    """One row per height and month, after cups are merged."""
+
+    height_m: float
+    year: int
+    month: int
+    records: int
+    recovery: float
+
+
+class FlagEffect(Result, table="flags"):
+    """One row per sensor and cleaning rule that rejected any of its values."""
+
+    channel: str
+    quantity: str
+    flag: str
+    records: A[int, "Values rejected."]
+    share: float
+    mean_change: A[float | None, "The valid mean less the mean with these values left in, in the sensor's unit."]
+
+
+class Gap(Result, table="longest_gaps"):
+    """One row for each of the longest stretches without a valid speed at the main height."""
+
+    start_local: A[datetime, "Start of the first missing interval."]
+    end_local: A[datetime, "Start of the next valid interval."]
+    duration_h: A[float, "Length of the gap."]
+
+
+class SourceFile(Result, table="source_files"):
+    """One row per file that the report's values come from."""
+
+    name: A[str, "The file's name, and the member of an archive."]
+    format: A[str, "The format that it was recognised as."]
+    role: A[str, "site or reference."]
+    sha256: A[str, "Hash of the file's bytes."]
+    rows: A[int, "Time stamps read."]
+    unreadable_rows: A[int, "Lines that could not be read in full."]
+    first_time_utc: datetime
+    last_time_utc: datetime
+
+
+class Quality(Result, table="quality"):
+    """One row per station: what was recorded, and what cleaning rejected."""
+
+    recovery: A[float, "Recovery at the main height."]
+    flagged_speed_share: A[float, "Share of all cups' values that were rejected."]
+    conflicts: A[int, "Values on which overlapping files disagree."]
+    gap_count: A[int, "Number of gaps at the main height."]
+    channels: tuple[ChannelQuality, ...]
+    channel_coverage: tuple[MonthlyRecovery, ...]
+    coverage: tuple[LevelRecovery, ...]
+    flags: tuple[FlagEffect, ...]
+    longest_gaps: tuple[Gap, ...]
+
+
+class Setting(Result, table="settings"):
+    """One row per setting that differs from its default by being given."""
+
+    key: A[str, "The key in the project file."]
+    value: A[str, "Its value."]
+
+
+class Provenance(Result):
+    """What an auditor needs to make the report again."""
+
+    files: tuple[SourceFile, ...]
+    settings: tuple[Setting, ...]
+
+
+class Criterion(Result, table="evidence_criteria"):
+    """One row per test behind the evidence grade."""
+
+    name: A[str, "What is tested."]
+    finding: A[str, "What this record has."]
+    allows: A[str, "The best grade that this allows."]
+    remedy: A[str, "What would raise it; empty if nothing is needed."]
+
+
+class Evidence(Result, table="evidence"):
+    """One row per station: how far the data can carry an investment decision."""
+
+    grade: A[str, "A (strongest) to D; the worst that any criterion allows."]
+    label: A[str, "The grade in words."]
+    text: str
+    criteria: tuple[Criterion, ...]
+
+
+class Verdict(Result, table="verdict"):
+    """One row per station: the answer on the first page."""
+
+    resource: A[str, "excellent, good, marginal, poor or unrated."]
+    headline: A[str, "The verdict in one line, worded to fit the evidence grade."]
+    text: str
+    speed_100m_ms: A[float | None, "The long-term mean at 100 m that the rating rests on."]
+    risks: A[tuple[str, ...], "The main risks, gravest first."]
+    next_steps: A[tuple[str, ...], "What to do next."]

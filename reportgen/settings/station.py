@@ -1,0 +1,153 @@
+"""Everything that can be set for one station."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import AliasChoices, Field, field_validator, model_validator
+
+from reportgen.settings.base import FilePath, Height, Many, Positive, Section, Text, Zone
+from reportgen.settings.cleaning import Cleaning
+from reportgen.settings.farm import Demand, Energy, LongTerm, Losses, Pv, Reliability, Shear, Turbine, Uncertainty
+
+# Keys that change how a file is read, and keys that change what the database derives from the values.
+READING_KEYS = (
+    "speed", "direction", "time", "height_m", "unit", "date_order", "timezone", "stamp", "missing", "sensors",
+    "source_station",
+)  # fmt: skip
+PREPARING_KEYS = (
+    "name", "kind", "latitude", "longitude", "elevation_m", "local_timezone", "calm", "seasons", "states", "air", "cleaning",
+)  # fmt: skip
+
+_UNIT_SPELLINGS = {"ms": "m/s", "mps": "m/s", "kt": "knots", "kts": "knots", "kn": "knots", "knot": "knots",
+                   "kmh": "km/h", "kph": "km/h"}  # fmt: skip
+
+
+class Sensor(Section):
+    quantity: (
+        Literal[
+            "speed", "speed_sd", "gust", "direction", "direction_sd", "temperature", "pressure", "sea_level_pressure",
+            "humidity", "irradiance", "availability", "ignore",
+        ]
+        | None
+    ) = None  # fmt: skip
+    height_m: Height | None = None
+    boom_deg: Annotated[float, Field(ge=0, le=360)] | None = None
+
+
+class Calm(Section):
+    threshold_ms: float = Field(0.0, ge=0, le=3)
+
+
+class States(Section):
+    speed_edges_ms: tuple[float, ...] = (0, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16)
+    sectors: Literal[8, 12, 16, 24, 36] = 12
+
+    @field_validator("speed_edges_ms")
+    @classmethod
+    def _rising_from_zero(cls, edges: tuple[float, ...]) -> tuple[float, ...]:
+        edges = edges if edges[:1] == (0,) else (0.0, *edges)
+        if list(edges) != sorted(set(edges)) or not 2 <= len(edges) <= 30:
+            raise ValueError("must be 2 to 30 rising speeds, such as [0, 3, 8]")
+        return edges
+
+
+class Air(Section):
+    density_kgm3: Annotated[float, Field(ge=0.5, le=1.6)] | None = None
+
+
+class Climate(Section):
+    viable_power_density_wm2: Positive = 300.0
+
+
+class Monitoring(Section):
+    silent_after_days: float = Field(3.0, ge=0)
+
+
+class Branding(Section):
+    company: str = Field("", max_length=120)
+    client: str = Field("", max_length=120)
+    logo: FilePath | None = None
+    colour: str = Field("#0b4f6c", pattern=r"^#[0-9a-fA-F]{6}$", validation_alias=AliasChoices("colour", "color"))
+    confidentiality: str = Field("", max_length=200)
+
+
+class Document(Section):
+    paper: Literal["A4", "Letter"] = "A4"
+    edition: Literal["full", "brief"] = "full"
+    templates: FilePath | None = None
+
+    @field_validator("paper", mode="before")
+    @classmethod
+    def _any_case(cls, paper: object) -> object:
+        return paper.capitalize() if isinstance(paper, str) else paper
+
+
+class StationSettings(Section):
+    name: Annotated[Text, Field(max_length=200)] | None = None
+    files: Annotated[tuple[str, ...], Many] = ()
+    source_station: Text | None = None
+    metadata: FilePath | None = None
+    reference: Text | None = None
+    report: bool = True
+    kind: Literal["measured", "modelled", "typical_year", "synthetic"] | None = None
+    seed: int = Field(0, ge=0)
+
+    speed: Annotated[tuple[Text, ...], Many] = ()
+    direction: Annotated[tuple[Text, ...], Many] = ()
+    time: Text | None = None
+    height_m: Height | None = Field(None, validation_alias=AliasChoices("height_m", "height"))
+    unit: Literal["m/s", "knots", "km/h", "mph"] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    timezone: Zone | None = None
+    local_timezone: Zone | None = None
+    stamp: Literal["start", "middle", "end"] | None = None
+    missing: Annotated[tuple[Text, ...], Many] = ()
+    latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
+    longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
+    elevation_m: Annotated[float, Field(ge=-450, le=6000)] | None = Field(
+        None, validation_alias=AliasChoices("elevation_m", "elevation")
+    )
+    sensors: dict[str, Sensor] = Field(default_factory=dict)
+
+    seasons: dict[str, tuple[int, ...]] = Field(default_factory=dict)
+    calm: Calm = Field(default_factory=Calm)
+    states: States = Field(default_factory=States)
+    air: Air = Field(default_factory=Air)
+    cleaning: Cleaning = Field(default_factory=Cleaning)
+    climate: Climate = Field(default_factory=Climate)
+    shear: Shear = Field(default_factory=Shear)
+    long_term: LongTerm = Field(default_factory=LongTerm)
+    turbine: Turbine = Field(default_factory=Turbine)
+    energy: Energy = Field(default_factory=Energy)
+    losses: Losses = Field(default_factory=Losses)
+    uncertainty: Uncertainty = Field(default_factory=Uncertainty)
+    demand: Demand = Field(default_factory=Demand)
+    pv: Pv | None = None
+    reliability: Reliability = Field(default_factory=Reliability)
+    monitoring: Monitoring = Field(default_factory=Monitoring)
+    branding: Branding = Field(default_factory=Branding)
+    document: Document = Field(default_factory=Document)
+
+    @field_validator("unit", mode="before")
+    @classmethod
+    def _usual_spellings(cls, unit: object) -> object:
+        return _UNIT_SPELLINGS.get(unit.lower(), unit.lower()) if isinstance(unit, str) else unit
+
+    @field_validator("seasons")
+    @classmethod
+    def _each_month_once(cls, seasons: dict[str, tuple[int, ...]]) -> dict[str, tuple[int, ...]]:
+        if seasons and sorted(month for months in seasons.values() for month in months) != list(range(1, 13)):
+            raise ValueError("must name each month from 1 to 12 exactly once, as in wet = [11, 12, 1, 2, 3]")
+        if "all" in seasons:
+            raise ValueError("cannot have a season named 'all', which stands for the whole record")
+        return seasons
+
+    @model_validator(mode="after")
+    def _availability_once(self) -> Self:
+        if self.turbine.availability is not None and "turbine_availability_pct" in self.losses.model_fields_set:
+            raise ValueError("turbine.availability and losses.turbine_availability_pct are one loss; keep one of them")
+        return self
+
+    @property
+    def turbine_availability(self) -> float:
+        configured = self.turbine.availability
+        return 1 - self.losses.turbine_availability_pct / 100 if configured is None else configured

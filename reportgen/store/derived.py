@@ -1,0 +1,46 @@
+"""Reads a station's raw values for cleaning, and writes back what cleaning derives. Only what changed is written."""
+
+from typing import Any
+
+import polars as pl
+
+from reportgen.store.database import Database
+
+
+def sample_times(database: Database, station_key: int) -> pl.Series:
+    return database.frame(f"SELECT DISTINCT time_utc FROM samples WHERE station_key = {station_key}").to_series().sort()
+
+
+def channel_samples(database: Database, station_key: int, channel_key: int) -> pl.DataFrame:
+    where = f"station_key = {station_key} AND channel_key = {channel_key}"
+    return database.frame(f"SELECT time_utc, value, suspect, flag FROM samples WHERE {where}")
+
+
+def write_flags(database: Database, station_key: int, changes: pl.DataFrame) -> None:
+    """`changes` has channel_key, time_utc and flag."""
+    if changes.height:
+        with database.incoming(changes):
+            database.run("CREATE OR REPLACE TEMP TABLE changes AS FROM incoming")
+        database.run(
+            f"""UPDATE samples SET flag = changes.flag FROM changes WHERE samples.station_key = {station_key}
+            AND samples.channel_key = changes.channel_key AND samples.time_utc = changes.time_utc"""
+        )
+
+
+def write_records(database: Database, table: str, station_key: int, records: pl.DataFrame) -> None:
+    """Replaces the station's rows from the first time at which they differ, so that appending stays cheap."""
+    own = f"station_key = {station_key}"
+    stored = database.frame(f"SELECT {', '.join(records.columns)} FROM {table} WHERE {own}")
+    if stored.height:
+        both = pl.concat([stored, records])
+        differing = both.filter(both.hash_rows().is_unique())["time_utc"]
+        if differing.is_empty():
+            return
+        database.run(f"DELETE FROM {table} WHERE {own} AND time_utc >= ?", [differing.min()])
+        records = records.filter(pl.col("time_utc") >= differing.min())
+    database.insert(table, records.with_columns(station_key=pl.lit(station_key, pl.Int32)))
+
+
+def write_station(database: Database, station_key: int, columns: dict[str, Any]) -> None:
+    settings = ", ".join(f"{name} = ?" for name in columns)
+    database.run(f"UPDATE stations SET {settings} WHERE station_key = {station_key}", list(columns.values()))

@@ -1,0 +1,202 @@
+"""Adds and removes files. Of two values for one channel and time, the one loaded later is in force."""
+
+import json
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
+from typing import Any
+
+import polars as pl
+
+from reportgen.errors import UsageError
+from reportgen.readers.types import TIME, Channel, Recording
+from reportgen.store.database import Database
+from reportgen.store.results import delete_results
+from reportgen.wording import printable
+
+_SAMPLE_COLUMNS = "station_key, channel_key, file_id, time_utc, value, suspect"
+
+
+@dataclass(frozen=True)
+class FileFacts:
+    name: str
+    path: str
+    sha256: str
+    size_bytes: int
+    modified_ns: int
+    last_line_held: bool
+
+
+@dataclass(frozen=True)
+class Overlap:
+    values: int = 0
+    conflicts: int = 0
+    example: str = ""
+
+
+def utc_now() -> datetime:
+    return datetime.now(UTC).replace(tzinfo=None, microsecond=0)
+
+
+def station_key(database: Database, station_id: str, create: bool = False) -> int | None:
+    key: int | None = database.value("SELECT station_key FROM stations WHERE station_id = ?", [station_id])
+    if key is not None or not create:
+        return key
+    if not station_id.strip() or len(station_id) > 200 or printable(station_id) != station_id or "\n" in station_id:
+        raise UsageError(f"{station_id[:60]!r} cannot name a station: use 1 to 200 printable characters.")
+    if twin := database.value("SELECT station_id FROM stations WHERE lower(station_id) = lower(?)", [station_id]):
+        raise UsageError(f"station {station_id!r} differs from {twin!r} only in case. Use that spelling, or another name.")
+    key = database.next_key("stations", "station_key")
+    database.insert_row("stations", {"station_key": key, "station_id": station_id})
+    return key
+
+
+def source_files(database: Database, station_id: str | None = None) -> list[dict[str, Any]]:
+    if station_id is None:
+        return database.rows("SELECT * EXCLUDE (notices) FROM source_files ORDER BY file_id")
+    return database.rows("FROM source_files WHERE station_id = ? ORDER BY file_id", [station_id])
+
+
+def channel_rows(database: Database, station_id: str) -> list[dict[str, Any]]:
+    return database.rows("FROM channels WHERE station_id = ? ORDER BY channel_key", [station_id])
+
+
+def _channel_key(database: Database, station_id: str, channel: Channel, known: list[dict[str, Any]], unit: str) -> int:
+    """A column continues the channel of its name and height. A stated height also settles an assumed one."""
+    namesakes = [row for row in known if (row["column_name"], row["quantity"]) == (channel.name, channel.quantity)]
+    row = next((row for row in namesakes if row["height_m"] == channel.height_m), None)
+    row = row or next((row for row in namesakes if row["height_assumed"] and not channel.height_assumed), None)
+    facts = {
+        "source_unit": channel.source_unit, "height_m": channel.height_m, "boom_deg": channel.boom_deg,
+        "height_assumed": channel.height_assumed and (row is None or row["height_assumed"]), "parent": channel.parent,
+    }  # fmt: skip
+    if row is None:
+        key = database.next_key("channels", "channel_key")
+        names = {"channel": channel.name, "column_name": channel.name, "quantity": str(channel.quantity), "unit": unit}
+        database.insert_row("channels", {"channel_key": key, "station_id": station_id} | names | facts)
+        return key
+    if facts["boom_deg"] is None:
+        facts["boom_deg"] = row["boom_deg"]
+    if any(row[name] != value for name, value in facts.items()):
+        settings = ", ".join(f"{name} = ?" for name in facts)
+        database.run(f"UPDATE channels SET {settings} WHERE channel_key = ?", [*facts.values(), row["channel_key"]])
+    return int(row["channel_key"])
+
+
+def _name_channels(database: Database, station_id: str) -> None:
+    """A channel goes by its column's name, unless the station has that name at several heights."""
+    rows = channel_rows(database, station_id)
+    for row in rows:
+        namesakes = [other for other in rows if other["column_name"] == row["column_name"]]
+        name = row["column_name"]
+        if len(namesakes) > 1:
+            name += f"@{row['height_m']:g}" if row["height_m"] is not None else ""
+            name += f" ({row['quantity']})" if len({other["quantity"] for other in namesakes}) > 1 else ""
+        if name != row["channel"]:
+            database.run("UPDATE channels SET channel = ? WHERE channel_key = ?", [name, row["channel_key"]])
+
+
+def add_recording(
+    database: Database, station_id: str, file: FileFacts, recording: Recording, hints: str, units: dict[str, str]
+) -> Overlap:
+    key = station_key(database, station_id, create=True)
+    file_id = database.next_key("source_files", "file_id")
+    known = channel_rows(database, station_id)
+    times = recording.values[TIME]
+    channel_keys = [_channel_key(database, station_id, channel, known, units[channel.name]) for channel in recording.channels]
+    _name_channels(database, station_id)
+    span = {"station": key, "first": times[0], "last": times[-1]}
+    in_span = "samples.station_key = $station AND samples.time_utc BETWEEN $first AND $last"
+    overlaps = database.value(f"SELECT count(*) FROM samples WHERE {in_span}", span)
+    pieces = []
+    for channel, channel_key in zip(recording.channels, channel_keys, strict=True):
+        suspect = recording.suspect.get(channel.name)
+        pieces.append(
+            recording.values.select(
+                channel_key=pl.lit(channel_key, pl.Int32),
+                time_utc=pl.col(TIME),
+                value=recording.values[channel.name],
+                suspect=pl.lit(False) if suspect is None else pl.col(TIME).is_in(suspect.implode()),
+            ).drop_nulls("value")
+        )
+    with database.incoming(pl.concat(pieces, rechunk=False)):
+        database.run(f"INSERT INTO samples SELECT {key}, channel_key, {file_id}, time_utc, value, suspect, NULL FROM incoming")
+    database.insert_row(
+        "source_files",
+        asdict(file) | {
+            "file_id": file_id, "station_id": station_id, "member": recording.member, "loaded_at": utc_now(),
+            "format": recording.format, "kind": recording.kind, "source_station": recording.source_station,
+            "rows": len(times), "unreadable_rows": recording.bad_line_count, "step_s": recording.step_s,
+            "first_time_utc": times[0], "last_time_utc": times[-1], "clock": recording.clock,
+            "site": json.dumps(asdict(recording.site)), "hints": hints, "channel_keys": channel_keys,
+            "notices": list(recording.notices),
+        },
+    )  # fmt: skip
+    return _supersede(database, in_span, span | {"file": file_id}) if overlaps else Overlap()
+
+
+def _supersede(database: Database, in_span: str, parameters: dict[str, Any]) -> Overlap:
+    database.run(
+        f"""CREATE OR REPLACE TEMP TABLE replaced AS
+        WITH latest AS (SELECT channel_key, time_utc, value AS new_value FROM samples WHERE {in_span} AND file_id = $file)
+        SELECT {_SAMPLE_COLUMNS}, new_value FROM samples JOIN latest USING (channel_key, time_utc)
+        WHERE {in_span} AND file_id < $file""",
+        parameters,
+    )
+    database.run(f"INSERT INTO superseded_samples SELECT {_SAMPLE_COLUMNS} FROM replaced")
+    database.run(
+        f"""DELETE FROM samples USING replaced WHERE {in_span} AND samples.file_id < $file
+        AND samples.channel_key = replaced.channel_key AND samples.time_utc = replaced.time_utc""",
+        parameters,
+    )
+    differing = database.rows(
+        """SELECT channel, time_utc, value, new_value, name, count(*) OVER () AS conflicts
+        FROM replaced JOIN channels USING (channel_key) JOIN source_files USING (file_id)
+        WHERE abs(value - new_value) > 1e-6 ORDER BY time_utc, channel_key LIMIT 1"""
+    )
+    values = database.value("SELECT count(*) FROM replaced")
+    if not differing:
+        return Overlap(values)
+    example = "{channel} at {time_utc} UTC was {value:g} in {name} and is now {new_value:g}".format(**differing[0])
+    return Overlap(values, differing[0]["conflicts"], example)
+
+
+def drop_files(database: Database, station_id: str, file_ids: list[int]) -> None:
+    """Takes the files' values out, and brings back those that they had replaced."""
+    key = station_key(database, station_id)
+    ids = ", ".join(str(int(file_id)) for file_id in file_ids)
+    for table in ("samples", "superseded_samples"):
+        database.run(f"DELETE FROM {table} WHERE station_key = {key} AND file_id IN ({ids})")
+    database.run(f"DELETE FROM source_files WHERE file_id IN ({ids})")
+    if database.value(f"SELECT count(*) FROM superseded_samples WHERE station_key = {key}"):
+        database.run(
+            f"""CREATE OR REPLACE TEMP TABLE restored AS
+            SELECT {_SAMPLE_COLUMNS} FROM superseded_samples
+            ANTI JOIN (FROM samples WHERE station_key = {key}) USING (channel_key, time_utc)
+            WHERE station_key = {key}
+            QUALIFY file_id = max(file_id) OVER (PARTITION BY channel_key, time_utc);
+            INSERT INTO samples SELECT *, NULL FROM restored ORDER BY channel_key, time_utc;
+            DELETE FROM superseded_samples AS old USING restored
+            WHERE old.channel_key = restored.channel_key AND old.time_utc = restored.time_utc
+                AND old.file_id = restored.file_id"""
+        )
+    database.run(
+        """DELETE FROM channels WHERE station_id = $station
+        AND channel_key NOT IN (SELECT unnest(channel_keys) FROM source_files WHERE station_id = $station)""",
+        {"station": station_id},
+    )
+    _name_channels(database, station_id)
+
+
+def drop_station(database: Database, station_id: str) -> None:
+    key = station_key(database, station_id)
+    for table in ("samples", "superseded_samples", "wind_records", "weather_records", "stations"):
+        database.run(f"DELETE FROM {table} WHERE station_key = {key}")
+    for table in ("source_files", "channels", "reports"):
+        database.run(f"DELETE FROM {table} WHERE station_id = ?", [station_id])
+    delete_results(database, station_id)
+
+
+def note_file_touched(database: Database, file_ids: list[int], file: FileFacts) -> None:
+    """Keeps the time of a file that was touched but not changed, so that the next run need not read it."""
+    for file_id in file_ids:
+        database.run("UPDATE source_files SET modified_ns = ? WHERE file_id = ? AND path = ?", [file.modified_ns, file_id, file.path])

@@ -1,0 +1,159 @@
+"""Opens the database file: waits for the lock, checks the format, and creates or upgrades it."""
+
+import os
+import re
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import duckdb
+
+from reportgen.errors import DatabaseBusyError, DataError
+from reportgen.store import schema
+from reportgen.store.database import Database
+
+# The old storage format keeps the file open to DuckDB 1.2 and later. No query may fetch an extension.
+CONFIG: dict[str, str | bool | int | float | list[str]] = {
+    "storage_compatibility_version": "v1.2.0",
+    "autoinstall_known_extensions": False,
+}
+_BUSY = re.compile("set lock|conflicting lock|already open|used by another process|different configuration|already attached", re.I)
+
+
+def _first_line(error: Exception) -> str:
+    return str(error).split("\n")[0]
+
+
+def _connect(path: Path, read_only: bool, wait_s: float) -> duckdb.DuckDBPyConnection:
+    deadline, pause_s = time.monotonic() + wait_s, 0.02
+    while True:
+        try:
+            connection = duckdb.connect(path.absolute(), read_only=read_only, config=CONFIG)
+            connection.execute("SET enable_progress_bar = false; SET TimeZone = 'UTC'").fetchall()
+            return connection
+        except duckdb.Error as error:
+            if not _BUSY.search(str(error)):
+                raise DataError(
+                    f"{path} cannot be opened as a database ({_first_line(error)}). Check --db, and that the file "
+                    "may be written."
+                ) from error
+            if time.monotonic() >= deadline:
+                holder = re.search(r"(?:held|open) in\s+(.*?\(PID \d+\))", str(error), re.DOTALL)
+                raise DatabaseBusyError(
+                    f"{path} is busy: {holder[1] if holder else 'another connection'} still held it after {wait_s:g} s. "
+                    "Close that client, raise --wait, or point it at a snapshot (project key `snapshot`)."
+                ) from error
+        time.sleep(pause_s)
+        pause_s = min(pause_s * 1.5, 0.25)
+
+
+def _check_is_database(path: Path) -> None:
+    if not path.is_file():
+        raise DataError(f"{path}: there is no such database. Load a file first, or name the right one with --db.")
+    # DuckDB would open a CSV file as a view. Reading the first bytes here would drop this process's lock on it.
+    if path.stat().st_size < 3 * 4096 or path.suffix.lower() in (".csv", ".tsv", ".parquet", ".json", ".gz", ".xlsx"):
+        raise DataError(f"{path} is not a reportgen database. Name another file with --db.")
+
+
+@contextmanager
+def _translated(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException, duckdb.OutOfMemoryException) as error:
+        raise DataError(
+            f"{path} could not be read or written ({_first_line(error)}). Free some disk space or memory and try "
+            "again; what was stored before is kept."
+        ) from error
+
+
+@contextmanager
+def reading(path: Path, wait_s: float) -> Iterator[Database]:
+    """The file as it is, read-only. Views of an earlier release still work, so nothing is upgraded."""
+    _check_is_database(path)
+    with _translated(path), _connect(path, True, wait_s) as connection:
+        database = Database(connection)
+        schema.check_format(database, path)
+        yield database
+
+
+@contextmanager
+def writing(path: Path, wait_s: float) -> Iterator[Database]:
+    """One transaction on an up-to-date database, which is created if need be."""
+    if not path.exists():
+        _create(path)
+    with reading(path, wait_s):  # opening to write could change a file that must be refused
+        pass
+    with _translated(path), _connect(path, False, wait_s) as connection:
+        database = Database(connection)
+        if not schema.is_current(database):
+            with database.transaction():
+                schema.upgrade(database)
+        with database.transaction():
+            yield database
+
+
+@contextmanager
+def reading_current(path: Path, wait_s: float) -> Iterator[Database]:
+    """Read-only, after upgrading a file that an earlier release wrote."""
+    with reading(path, wait_s) as database:
+        if schema.is_current(database):
+            yield database
+            return
+    with writing(path, wait_s):
+        pass
+    with reading(path, wait_s) as database:
+        yield database
+
+
+def _sweep(path: Path) -> None:
+    """Deletes what a killed process left half made beside `path`. Nothing takes an hour to make."""
+    for stale in path.parent.iterdir():
+        if stale.name.startswith(f".{path.name}.") and ".tmp" in stale.name:
+            owner = stale.name.removeprefix(f".{path.name}.").split(".")[0]
+            if (Path("/proc/self").exists() and not Path("/proc", owner).exists()) or time.time() - stale.stat().st_mtime > 3600:
+                stale.unlink(missing_ok=True)
+
+
+def _create(path: Path) -> None:
+    """Builds the file under another name, so that a kill cannot leave half a database."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        _sweep(path)
+        with _translated(path), _connect(draft, False, 0) as connection:
+            database = Database(connection)
+            with database.transaction():
+                schema.upgrade(database)
+            database.run("CHECKPOINT")
+        try:
+            path.hardlink_to(draft)  # unlike a rename, this never replaces what another process just made
+        except OSError:
+            if not path.exists():
+                draft.rename(path)
+    except OSError as error:
+        raise DataError(f"{path} cannot be created ({error.strerror}). Name a writable place with --db.") from error
+    finally:
+        if path.parent.is_dir():
+            draft.unlink(missing_ok=True)
+            draft.with_name(f"{draft.name}.wal").unlink(missing_ok=True)
+
+
+def write_snapshot(path: Path, snapshot: Path, wait_s: float) -> None:
+    """Replaces `snapshot` in one step by a read-only copy. Clients that have the old one open keep it."""
+    draft = snapshot.with_name(f".{snapshot.name}.{os.getpid()}.tmp")
+    try:
+        snapshot.parent.mkdir(parents=True, exist_ok=True)
+        _sweep(snapshot)
+        with reading(path, wait_s):  # the read lock keeps writers out until the copy is whole
+            shutil.copyfile(path, draft)
+        with draft.open("r+b") as copy:
+            os.fsync(copy.fileno())
+        if os.name == "posix":
+            draft.chmod(0o444)
+        draft.replace(snapshot)
+    except OSError as error:
+        if draft.exists():
+            draft.unlink()
+        raise DataError(f"the snapshot {snapshot} cannot be written ({error.strerror}); the last one stands.") from error

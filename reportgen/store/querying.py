@@ -1,0 +1,81 @@
+"""Users' own SQL: read-only, with named parameters, and streamed."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import duckdb
+
+from reportgen.errors import UsageError
+from reportgen.store.database import Database, quoted_text
+
+if TYPE_CHECKING:
+    import polars as pl
+
+_READS = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+_BATCH_ROWS = 10_000
+
+
+@contextmanager
+def _as_usage_error() -> Iterator[None]:
+    try:
+        yield
+    except duckdb.Error as error:
+        raise UsageError(f"the query failed. {str(error).strip()}\n`reportgen query \"SHOW ALL TABLES\"` lists what there is.") from error
+
+
+def _statement(database: Database, sql: str, parameters: Mapping[str, Any]) -> str:
+    statements = database.connection.extract_statements(sql)
+    if len(statements) != 1:
+        raise UsageError(f"give exactly one SQL statement; this has {len(statements)}.")
+    text = statements[0].query
+    if statements[0].type not in _READS or re.match(r"(?is)\s*explain\s+analy[sz]e\s+copy\b", text):
+        raise UsageError("query only reads: give a SELECT. `load` and `remove` change the data, and --out writes a file.")
+    wanted = set(statements[0].named_parameters)
+    if missing := sorted(wanted - set(parameters)):
+        raise UsageError(f"the query needs a value for ${missing[0]}. Give it with --param {missing[0]}=VALUE.")
+    if unused := sorted(set(parameters) - wanted):
+        raise UsageError(f"the query has no parameter ${unused[0]}. Check --param.")
+    return str(text)
+
+
+@contextmanager
+def streamed(database: Database, sql: str, parameters: Mapping[str, Any]) -> Iterator[tuple[list[str], Iterator[list[Any]]]]:
+    """The column names, and the rows in batches."""
+    with _as_usage_error():
+        cursor = database.connection.execute(_statement(database, sql, parameters), dict(parameters) or None)
+        yield [column[0] for column in cursor.description], iter(lambda: cursor.fetchmany(_BATCH_ROWS), [])
+
+
+def to_frame(database: Database, sql: str, parameters: Mapping[str, Any]) -> "pl.DataFrame":
+    with _as_usage_error():
+        return database.frame(_statement(database, sql, parameters), dict(parameters) or None)
+
+
+def to_parquet(database: Database, sql: str, parameters: Mapping[str, Any], path: Path) -> None:
+    with _as_usage_error():
+        text = _statement(database, sql, parameters)
+        tokens = duckdb.tokenize(text)
+        if tokens and text.encode()[tokens[-1][0] :].startswith(b";"):
+            text = text.encode()[: tokens[-1][0]].decode()
+        database.run(f"COPY (FROM ({text}\n)) TO {quoted_text(str(path))} (FORMAT parquet)", dict(parameters) or None)
+
+
+def described_schema(database: Database) -> list[dict[str, Any]]:
+    """Every table, view and macro with its comment, and the columns with theirs."""
+    return database.rows(
+        """WITH objects AS (
+            SELECT schema_name, table_name, 'table' AS kind, comment FROM duckdb_tables() WHERE NOT temporary
+            UNION ALL SELECT schema_name, view_name, 'view', comment FROM duckdb_views() WHERE NOT internal
+        ), columns AS (
+            SELECT schema_name, table_name, list((column_name, data_type, comment) ORDER BY column_index) AS columns
+            FROM duckdb_columns() GROUP BY ALL
+        )
+        SELECT schema_name, table_name AS name, kind, comment, columns FROM objects JOIN columns USING (schema_name, table_name)
+        UNION ALL
+        SELECT schema_name, function_name || '(' || array_to_string(parameters, ', ') || ')', 'macro', comment, NULL
+        FROM duckdb_functions() WHERE NOT internal
+        ORDER BY 1, 3 DESC, 2"""
+    )

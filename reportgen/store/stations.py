@@ -1,0 +1,166 @@
+"""Reads one station through the views that users query too."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, replace
+from datetime import datetime, timedelta
+from typing import Any
+
+import duckdb
+import polars as pl
+
+from reportgen.errors import DataError
+from reportgen.results.inputs import StationData, StationRow
+from reportgen.store import schema
+from reportgen.store.database import Database, quoted_text
+from reportgen.wording import listed, nearest
+
+# What a report reads: each view with its columns and its order.
+_REPORT_VIEWS = {
+    "wind": ("* EXCLUDE (station_id, step_s, gust_ms, is_calm)", "height_m, time_utc"),
+    "weather": ("time_local, irradiance_wm2", "time_local"),
+    "height_stats": ("*", "height_m"),
+    "monthly_stats": ("*", "height_m, year, month"),
+    "seasonal_stats": ("*", "height_m, year, season"),
+    "annual_stats": ("*", "height_m, year"),
+    "diurnal_stats": ("*", "height_m, hour"),
+    "pooled_month_stats": ("*", "height_m, month"),
+    "month_hour_stats": ("*", "height_m, month, hour"),
+    "wind_rose": ("*", "height_m, sector, lower_ms"),
+    "speed_histogram": ("*", "height_m, lower_ms"),
+    "turbulence": ("*", "height_m, bin_ms"),
+    "coverage": ("*", "height_m, year, month"),
+    "channel_coverage": ("*", "channel, year, month"),
+    "flag_summary": ("*", "channel, flag"),
+    "gaps": ("*", "height_m, start_local"),
+    "conflicts": ("count(*) AS conflicts", "1"),
+    "channels": ("*", "channel_key"),
+    "source_files": ("*", "file_id"),
+}
+SERIES_VIEWS = ("wind", "height_stats", "source_files", "channels")
+REFERENCE_VIEWS = ("wind", "source_files")
+
+
+def station_ids(database: Database) -> list[str]:
+    return [row["station_id"] for row in database.rows("SELECT station_id FROM stations ORDER BY station_id")]
+
+
+def unknown_station(station_id: str, known: list[str]) -> DataError:
+    have = f"It has {listed(known, 20)}." if known else "It has no stations yet; load a file first."
+    return DataError(f"the database has no station {station_id!r}.{nearest(station_id, known)} {have}")
+
+
+def station_rows(database: Database) -> dict[str, StationRow]:
+    return {row["station_id"]: StationRow(**row) for row in database.rows("FROM stations ORDER BY station_id")}
+
+
+def station_row(database: Database, station_id: str) -> StationRow:
+    rows = database.rows("FROM stations WHERE station_id = ?", [station_id])
+    if not rows:
+        raise unknown_station(station_id, station_ids(database))
+    return StationRow(**rows[0])
+
+
+@contextmanager
+def _one_thread(database: Database) -> Iterator[None]:
+    """Sums added in one order are the same on every run."""
+    database.run("SET threads = 1")
+    yield
+    database.run("RESET threads")
+
+
+def read_view(database: Database, station_id: str, name: str) -> pl.DataFrame:
+    columns, order = _REPORT_VIEWS[name]
+    frame = database.frame(f"SELECT {columns} FROM {name} WHERE station_id = {quoted_text(station_id)}")
+    keys = [key for key in order.split(", ") if key in frame.columns]
+    return frame.sort(keys) if keys else frame
+
+
+def read_station(
+    database: Database, station_id: str, start: datetime | None = None, end: datetime | None = None,
+    views: tuple[str, ...] = tuple(_REPORT_VIEWS),
+) -> StationData:  # fmt: skip
+    """The station's rows of each view. With `start` or `end` (local time, end excluded), of that period alone."""
+    row = station_row(database, station_id)
+    if start or end:
+        with _scratch() as copy:
+            _copy_period(database, copy, row, start, end)
+            return replace(read_station(copy, station_id, views=views), is_period=True)
+    with _one_thread(database):
+        return StationData(row, {name: read_view(database, station_id, name) for name in views})
+
+
+@contextmanager
+def _scratch() -> Iterator[Database]:
+    with duckdb.connect(config={"threads": 1, "autoinstall_known_extensions": False}) as connection:
+        database = Database(connection)
+        schema.install_bare(database)
+        yield database
+
+
+def _copy_period(source: Database, copy: Database, row: StationRow, start: datetime | None, end: datetime | None) -> None:
+    offset, step = timedelta(seconds=row.utc_offset_s), timedelta(seconds=row.step_s)
+    # The bounds move inward to the station's own grid of time steps.
+    first, last = row.first_time_utc, row.last_time_utc
+    if start:
+        first = max(first, first - (first - (start - offset)) // step * step)
+    if end:
+        last = min(last, last - ((last - (end - offset)) // step + 1) * step)
+    during = f"station_key = {row.station_key} AND time_utc >= ? AND time_utc < ?"
+    for table in ("samples", "superseded_samples", "wind_records", "weather_records"):
+        copy.insert(table, source.frame(f"FROM {table} WHERE {during}", [first, last + step]))
+    if not copy.value("SELECT count(*) FROM wind_records"):
+        raise DataError(
+            f"station {row.station_id!r} has no valid wind in that period; its record runs from "
+            f"{row.first_time_utc + offset:%Y-%m-%d} to {row.last_time_utc + offset:%Y-%m-%d}. Change --from or --to."
+        )
+    copy.insert_row("stations", asdict(replace(row, first_time_utc=first, last_time_utc=last)))
+    copy.insert("channels", source.frame("FROM channels WHERE station_id = ?", [row.station_id]))
+    overlapping = "station_id = ? AND last_time_utc >= ? AND first_time_utc <= ?"
+    copy.insert("source_files", source.frame(f"FROM source_files WHERE {overlapping}", [row.station_id, first, last]))
+
+
+class ScratchSeries:
+    """Runs the database's views and macros on a derived series, in memory and on any host."""
+
+    def __init__(self, database: Database, row: StationRow) -> None:
+        self._database, self._row = database, row
+
+    def view(self, name: str) -> pl.DataFrame:
+        return self._database.frame(f"FROM {name} ORDER BY ALL")
+
+    def use_hourly(self, hourly: pl.DataFrame) -> None:
+        self._database.run("DELETE FROM results.hub_wind")
+        rows = hourly.select("height_m", "time_local", "speed_ms", "direction_deg", station_id=pl.lit(self._row.station_id))
+        self._database.insert("results.hub_wind", rows)
+
+    def chain_macro(self, name: str, edges_ms: Any = None) -> pl.DataFrame:
+        edges = "NULL" if edges_ms is None else str([float(edge) for edge in edges_ms])
+        station = quoted_text(self._row.station_id)
+        return self._database.frame(f"FROM {name}({station}, edges := {edges}::DOUBLE[]) ORDER BY ALL")
+
+
+@contextmanager
+def series_sql(row: StationRow, wind: pl.DataFrame) -> Iterator[ScratchSeries]:
+    """`wind` has the columns of wind_records, for one height."""
+    with _scratch() as database:
+        database.insert_row("stations", asdict(row))
+        database.insert("wind_records", wind.with_columns(station_key=pl.lit(row.station_key, pl.Int32)))
+        yield ScratchSeries(database, row)
+
+
+def overview(database: Database) -> list[dict[str, Any]]:
+    """One row per station, for the `stations` command."""
+    return database.rows(
+        """WITH levels AS (
+            SELECT station_key, height_m, count(*) AS records, avg(speed_ms) AS mean_speed_ms FROM wind_records GROUP BY ALL
+        ), tops AS (
+            SELECT station_key, list(height_m ORDER BY height_m) AS heights_m, arg_max(records, height_m) AS records,
+                arg_max(mean_speed_ms, height_m) AS mean_speed_ms
+            FROM levels GROUP BY ALL
+        ), files AS (SELECT station_id, count(DISTINCT sha256) AS files FROM source_files GROUP BY ALL)
+        SELECT station_id, name, kind, first_time_utc, last_time_utc, step_s, heights_m, coalesce(records, 0) AS records,
+            round(records / (date_diff('second', first_time_utc, last_time_utc) // step_s + 1), 4) AS recovery,
+            round(mean_speed_ms, 3) AS mean_speed_ms, files
+        FROM stations LEFT JOIN tops USING (station_key) JOIN files USING (station_id) ORDER BY station_id"""
+    )
