@@ -1,14 +1,23 @@
-"""Loads files into stations, and takes files and stations out again."""
+"""Loads files into stations."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from reportgen.batch.listener import Listener
 from reportgen.batch.preparing import Prepared, prepare, station_digest
-from reportgen.batch.reading import Earlier, ReadFile, files_in, only_station, read_file, station_from_name, stations_in
+from reportgen.batch.reading import (
+    Earlier,
+    ReadFile,
+    files_in,
+    only_station,
+    read_file,
+    station_from_name,
+    stations_in,
+)
 from reportgen.batch.station_settings import Resolved, resolve
-from reportgen.errors import DataError, UsageError
+from reportgen.errors import DataError
 from reportgen.readers.mast_metadata import is_mast_metadata
 from reportgen.readers.side_tables import is_cleaning_log
 from reportgen.readers.types import TIME, NoWindError
@@ -17,8 +26,8 @@ from reportgen.settings.project import Keys, Project, merged
 from reportgen.store import files as stored
 from reportgen.store.database import Database
 from reportgen.store.opening import reading_current, writing
-from reportgen.store.stations import station_ids, station_row, unknown_station
-from reportgen.wording import counted, listed, nearest
+from reportgen.store.stations import station_row
+from reportgen.wording import counted, listed
 
 
 @dataclass(frozen=True)
@@ -39,6 +48,13 @@ class Loaded:
     conflicts: list[str] = field(default_factory=list)
     prepared: Prepared | None = None
 
+    def all_notices(self) -> list[str]:
+        """Those of reading, storing and cleaning. One that not all the files share names its file."""
+        by_file = [(file.facts.name, text) for file in self.files for part in file.recordings for text in part.notices]
+        uses = Counter(text for _, text in set(by_file))
+        reading = [text if uses[text] == len(self.files) else f"{name}: {text}" for name, text in by_file]
+        return list(dict.fromkeys([*reading, *self.notices, *self.conflicts, *(self.prepared.notices if self.prepared else ())]))
+
 
 def earlier_state(database: Database, station_id: str) -> Earlier:
     memory = database.value("SELECT settings FROM stations WHERE station_id = ?", [station_id])
@@ -52,7 +68,7 @@ def _earlier(project: Project, station_id: str) -> Earlier:
         return earlier_state(database, station_id)
 
 
-def _side_file_keys(path: Path) -> Keys:
+def side_file_keys(path: Path) -> Keys:
     """A mast's metadata or cleaning log may be given among its data files."""
     try:
         with path.open("rb") as file:
@@ -64,11 +80,14 @@ def _side_file_keys(path: Path) -> Keys:
     return {"cleaning": {"log": str(path.resolve())}} if is_cleaning_log(start) else {}
 
 
-def read_paths(paths: Sequence[Path], station_id: str | None, project: Project, flags: Keys, listener: Listener) -> list[Delivery]:
-    """Reads everything before anything is stored, so that one bad file leaves the database as it was."""
+def read_paths(paths: Sequence[Path], station_id: str | None, project: Project, flags: Keys, listener: Listener, again: bool = False) -> list[Delivery]:
+    """Reads everything before anything is stored, so that one bad file leaves the database as it was.
+
+    A file that the station already has is read only if `again` is set.
+    """
     project.settings(flags)
-    if station_id is not None and not station_id.strip():
-        raise UsageError("--station is empty. Give the station a name.")
+    if station_id is not None:
+        stored.check_station_id(station_id)
     groups: dict[str, list[tuple[Path, bool]]] = {}
     side_keys: dict[str | None, Keys] = {}
     for given in paths:
@@ -77,7 +96,7 @@ def read_paths(paths: Sequence[Path], station_id: str | None, project: Project, 
         if not found:
             raise DataError(f"{given}: the folder holds no files. Check the path.")
         for path in found:
-            if keys := _side_file_keys(path):
+            if keys := side_file_keys(path):
                 listener.notice(f"{path}: used as the mast's {'metadata' if 'metadata' in keys else 'cleaning log'}.")
                 owner = name if given.is_dir() else None
                 side_keys[owner] = merged(side_keys.get(owner, {}), keys)
@@ -90,7 +109,7 @@ def read_paths(paths: Sequence[Path], station_id: str | None, project: Project, 
         own_flags = merged(merged(side_keys.get(None, {}), side_keys.get(name, {})), flags)
         earlier = _earlier(project, name)
         resolved = resolve(project, name, own_flags, earlier.memory)
-        files = _read_members(members, resolved, earlier, listener)
+        files = _read_members(members, replace(resolved, hints="") if again else resolved, earlier, listener)
         inside = stations_in(files)
         wanted = resolved.settings.source_station or next((s for s in inside if s.casefold() == name.casefold()), None)
         if wanted or len(inside) < 2:
@@ -124,7 +143,7 @@ def _read_members(members: list[tuple[Path, bool]], resolved: Resolved, earlier:
     return files
 
 
-def store_delivery(database: Database, delivery: Delivery) -> Loaded:
+def _store_delivery(database: Database, delivery: Delivery) -> Loaded:
     station_id, resolved = delivery.station_id, delivery.resolved
     loaded = Loaded(station_id)
     for file in delivery.files:
@@ -169,39 +188,11 @@ def store_delivery(database: Database, delivery: Delivery) -> Loaded:
     return loaded
 
 
-def load(paths: Sequence[Path], station_id: str | None, project: Project, flags: Keys, listener: Listener) -> list[Loaded]:
-    """All the files, in one transaction."""
-    deliveries = read_paths(paths, station_id, project, flags, listener)
+def store_deliveries(project: Project, deliveries: list[Delivery], listener: Listener) -> list[Loaded]:
+    """All of them, in one transaction."""
     with listener.working("Storing and cleaning"), writing(project.options.database, project.options.wait_s) as database:
-        return [store_delivery(database, delivery) for delivery in deliveries]
+        return [_store_delivery(database, delivery) for delivery in deliveries]
 
 
-def remove(project: Project, station_id: str | None, file: str | None) -> list[str]:
-    """Takes a station out, or a file (by path, name or hash) out of one station or all. Returns what was done."""
-    with reading_current(project.options.database, project.options.wait_s):
-        pass  # a mistyped --db must not create a database
-    with writing(project.options.database, project.options.wait_s) as database:
-        if station_id is not None and station_id not in (known := station_ids(database)):
-            raise unknown_station(station_id, known)
-        rows = stored.source_files(database, station_id)
-        if file is not None:
-            by_path = [row for row in rows if row["path"] == str(Path(file).resolve())]
-            hit = by_path or [r for r in rows if r["name"] == file or (len(file) >= 8 and r["sha256"].startswith(file))]
-            if not hit:
-                names = [row["name"] for row in rows]
-                raise DataError(f"no loaded file is called {file!r}.{nearest(Path(file).name, names)} The table source_files lists them.")
-            if len(paths := {row["path"] for row in hit}) > 1:
-                raise UsageError(f"{file!r} fits several files: {listed(sorted(paths))}. Give the whole path.")
-            rows = hit
-        done = []
-        for name in dict.fromkeys(row["station_id"] for row in rows):
-            earlier = earlier_state(database, name)
-            file_ids = [row["file_id"] for row in rows if row["station_id"] == name]
-            if len(file_ids) == len(earlier.files):
-                stored.drop_station(database, name)
-                done.append(f"Removed station {name} with {counted(len(file_ids), 'file')}.")
-            else:
-                stored.drop_files(database, name, file_ids)
-                prepare(database, name, resolve(project, name, {}, earlier.memory))
-                done.append(f"Removed {rows[0]['name']} from station {name}.")
-        return done
+def load(paths: Sequence[Path], station_id: str | None, project: Project, flags: Keys, listener: Listener) -> list[Loaded]:
+    return store_deliveries(project, read_paths(paths, station_id, project, flags, listener), listener)

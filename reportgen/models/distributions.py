@@ -183,16 +183,21 @@ def fit(sample: Sample, family: str) -> Fit:
 
 
 def least_squares_weibull(sample: Sample) -> tuple[Fit, float]:
-    """The linearised Weibull fit and its r. Each record is a point at its median rank; rounded data use the edges."""
-    total = sample.counts.sum()
+    """The linearised Weibull fit and its r, on the cumulative shares at the edges of speed bins.
+
+    Bins are 1 m/s wide, or narrower in light wind; rounded data keep their own. Each counts as much as it holds.
+    """
+    speeds, total = sample.speed_ms, sample.counts.sum() + sample.calms
     if sample.resolution_ms is None:
-        ranks = np.cumsum(sample.counts) - (sample.counts - 1) / 2
-        k, c_ms, r = weibull.least_squares(sample.speed_ms, (ranks - 0.3) / (total + 0.4), sample.counts)
-        return Fit("weibull", k, c_ms, sample.calm_share), r
-    calm_mass = fit(sample, "weibull").calm_mass
-    below = (sample.calms + np.cumsum(sample.counts)) / (total + sample.calms)
-    upper_ms = sample.speed_ms + sample.resolution_ms / 2
-    k, c_ms, r = weibull.least_squares(upper_ms[:-1], (below[:-1] - calm_mass) / (1 - calm_mass), sample.counts[:-1])
+        width_ms, calm_mass = min(1.0, (speeds[-1] - speeds[0]) / 10), sample.calm_share
+        bins, group = np.unique(np.floor(speeds / width_ms), return_inverse=True)
+        upper_ms, counts = (bins + 1) * width_ms, np.bincount(group, sample.counts).astype(float)
+        if len(bins) < 3:
+            upper_ms, counts = (speeds + np.append(speeds[1:], speeds[-1])) / 2, sample.counts
+    else:
+        upper_ms, counts, calm_mass = speeds + sample.resolution_ms / 2, sample.counts, fit(sample, "weibull").calm_mass
+    below = ((sample.calms + np.cumsum(counts)) / total - calm_mass) / (1 - calm_mass)
+    k, c_ms, r = weibull.least_squares(upper_ms[:-1], below[:-1], counts[:-1])
     return Fit("weibull", k, c_ms, calm_mass), r
 
 

@@ -20,6 +20,7 @@ Keys = dict[str, Any]
 M = TypeVar("M", bound=BaseModel)
 
 _ALIASES = {"height": "height_m", "elevation": "elevation_m", "color": "colour"}
+_PATH_KEYS = ("metadata", "log", "curve", "file", "irradiance_table", "logo", "templates")
 # Ways to say one thing: a layer that picks one of them sets aside the others of the layer below.
 _ALTERNATIVES = {
     "turbine": ({"model"}, {"curve"}, {"rated_kw", *SPEED_KEYS}),
@@ -112,6 +113,18 @@ class Project:
 
     def settings(self, keys: Keys, where: str = "the options") -> StationSettings:
         return checked(StationSettings, keys, self.folder, where)
+
+    @staticmethod
+    def from_here(flags: Keys) -> Keys:
+        """Flags with their paths made absolute: they are relative to where the user is, not to the project file."""
+
+        def absolute(key: str, value: Any) -> Any:
+            if isinstance(value, dict):
+                return {inner: absolute(inner, item) for inner, item in value.items()}
+            is_path = key in _PATH_KEYS and isinstance(value, str | Path)
+            return str(Path(value).expanduser().absolute()) if is_path else value
+
+        return {key: absolute(key, value) for key, value in flags.items() if value is not None}
 
     def key_place(self, station_id: str, table: str) -> str:
         """How to point the user at a table of settings."""

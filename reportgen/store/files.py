@@ -37,12 +37,16 @@ def utc_now() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None, microsecond=0)
 
 
+def check_station_id(station_id: str) -> None:
+    if not station_id.strip() or len(station_id) > 200 or printable(station_id) != station_id or "\n" in station_id:
+        raise UsageError(f"{station_id[:60]!r} cannot name a station: use 1 to 200 printable characters.")
+
+
 def station_key(database: Database, station_id: str, create: bool = False) -> int | None:
     key: int | None = database.value("SELECT station_key FROM stations WHERE station_id = ?", [station_id])
     if key is not None or not create:
         return key
-    if not station_id.strip() or len(station_id) > 200 or printable(station_id) != station_id or "\n" in station_id:
-        raise UsageError(f"{station_id[:60]!r} cannot name a station: use 1 to 200 printable characters.")
+    check_station_id(station_id)
     if twin := database.value("SELECT station_id FROM stations WHERE lower(station_id) = lower(?)", [station_id]):
         raise UsageError(f"station {station_id!r} differs from {twin!r} only in case. Use that spelling, or another name.")
     key = database.next_key("stations", "station_key")

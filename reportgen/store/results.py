@@ -15,22 +15,25 @@ def delete_results(database: Database, station_id: str) -> None:
         database.run(f"DELETE FROM results.{quoted_name(row['table_name'])} WHERE station_id = ?", [station_id])
 
 
-def save_results(database: Database, station_id: str, document: dict[str, Any], hub_wind: "pl.DataFrame") -> None:
-    """The rows come from the report's own JSON, so the two cannot differ."""
+def table_texts(document: dict[str, Any]) -> dict[str, str]:
+    """Each results table's rows as JSON text. They come from the report's own JSON, so the two cannot differ."""
+    keyed = {shape.name: [dict(enumerate(row)) for row in shape.rows(document)] for shape in result_shapes()}
+    return {name: json.dumps(rows) for name, rows in keyed.items() if rows}
+
+
+def save_results(database: Database, station_id: str, texts: dict[str, str], hub_wind: "pl.DataFrame") -> None:
     import polars as pl
 
     if database.value("SELECT count(*) FROM results.reports WHERE station_id = ?", [station_id]):
         delete_results(database, station_id)
     for shape in result_shapes():
-        if rows := shape.rows(document):
-            types = [sql_type(column.member) for column in shape.columns]
-            structure = json.dumps([{f"c{n}": kind for n, kind in enumerate(types)}])
+        if shape.name in texts:
+            structure = json.dumps([dict(enumerate(sql_type(column.member) for column in shape.columns))])
             names = ", ".join(quoted_name(column.name) for column in shape.columns)
-            text = json.dumps([{f"c{n}": value for n, value in enumerate(row)} for row in rows])
             database.run(
                 f"INSERT INTO results.{shape.name} (station_id, {names}) "
-                f"SELECT ?, unnest(row) FROM (SELECT unnest(from_json_strict(?, '{structure}')) AS row)",
-                [station_id, text],
+                f"SELECT ?, unnest(entry) FROM (SELECT unnest(from_json_strict(?, '{structure}')) AS entry)",
+                [station_id, texts[shape.name]],
             )
     database.insert("results.hub_wind", hub_wind.with_columns(station_id=pl.lit(station_id)))
 
@@ -44,10 +47,13 @@ def reports_in(database: Database, folder: str) -> dict[str, dict[str, Any]]:
     return {row["station_id"]: row for row in database.rows("FROM reports WHERE folder = ?", [folder])}
 
 
-def save_run(database: Database, run: dict[str, Any], events: list[dict[str, str]]) -> int:
+def save_run(database: Database, run: dict[str, Any], events: list[dict[str, str]], run_id: int | None = None) -> int:
+    """Adds a run, or with `run_id` replaces that one."""
     import polars as pl
 
-    run_id = database.next_key("runs", "run_id")
+    for table in ("runs", "run_events") if run_id else ():
+        database.run(f"DELETE FROM {table} WHERE run_id = ?", [run_id])
+    run_id = run_id or database.next_key("runs", "run_id")
     database.insert_row("runs", {"run_id": run_id} | run)
     database.insert("run_events", pl.DataFrame(events).with_columns(run_id=pl.lit(run_id)) if events else pl.DataFrame())
     return run_id

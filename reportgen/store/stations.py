@@ -17,7 +17,7 @@ from reportgen.wording import listed, nearest
 
 # What a report reads: each view with its columns and its order.
 _REPORT_VIEWS = {
-    "wind": ("* EXCLUDE (station_id, step_s, gust_ms, is_calm)", "height_m, time_utc"),
+    "wind": ("* EXCLUDE (station_id, step_s, is_calm)", "height_m, time_utc"),
     "weather": ("time_local, irradiance_wm2", "time_local"),
     "height_stats": ("*", "height_m"),
     "monthly_stats": ("*", "height_m, year, month"),
@@ -37,7 +37,7 @@ _REPORT_VIEWS = {
     "channels": ("*", "channel_key"),
     "source_files": ("*", "file_id"),
 }
-SERIES_VIEWS = ("wind", "height_stats", "source_files", "channels")
+SERIES_VIEWS = ("wind", "turbulence", "channels")
 REFERENCE_VIEWS = ("wind", "source_files")
 
 
@@ -134,10 +134,9 @@ class ScratchSeries:
         rows = hourly.select("height_m", "time_local", "speed_ms", "direction_deg", station_id=pl.lit(self._row.station_id))
         self._database.insert("results.hub_wind", rows)
 
-    def chain_macro(self, name: str, edges_ms: Any = None) -> pl.DataFrame:
-        edges = "NULL" if edges_ms is None else str([float(edge) for edge in edges_ms])
-        station = quoted_text(self._row.station_id)
-        return self._database.frame(f"FROM {name}({station}, edges := {edges}::DOUBLE[]) ORDER BY ALL")
+    def chain_macro(self, name: str, **arguments: Any) -> pl.DataFrame:
+        named = "".join(f", {key} := ${key}" for key in arguments)
+        return self._database.frame(f"FROM {name}($station{named}) ORDER BY ALL", {"station": self._row.station_id} | arguments)
 
 
 @contextmanager
@@ -147,20 +146,3 @@ def series_sql(row: StationRow, wind: pl.DataFrame) -> Iterator[ScratchSeries]:
         database.insert_row("stations", asdict(row))
         database.insert("wind_records", wind.with_columns(station_key=pl.lit(row.station_key, pl.Int32)))
         yield ScratchSeries(database, row)
-
-
-def overview(database: Database) -> list[dict[str, Any]]:
-    """One row per station, for the `stations` command."""
-    return database.rows(
-        """WITH levels AS (
-            SELECT station_key, height_m, count(*) AS records, avg(speed_ms) AS mean_speed_ms FROM wind_records GROUP BY ALL
-        ), tops AS (
-            SELECT station_key, list(height_m ORDER BY height_m) AS heights_m, arg_max(records, height_m) AS records,
-                arg_max(mean_speed_ms, height_m) AS mean_speed_ms
-            FROM levels GROUP BY ALL
-        ), files AS (SELECT station_id, count(DISTINCT sha256) AS files FROM source_files GROUP BY ALL)
-        SELECT station_id, name, kind, first_time_utc, last_time_utc, step_s, heights_m, coalesce(records, 0) AS records,
-            round(records / (date_diff('second', first_time_utc, last_time_utc) // step_s + 1), 4) AS recovery,
-            round(mean_speed_ms, 3) AS mean_speed_ms, files
-        FROM stations LEFT JOIN tops USING (station_key) JOIN files USING (station_id) ORDER BY station_id"""
-    )

@@ -142,7 +142,7 @@ CREATE TABLE run_events (
     run_id INTEGER NOT NULL,
     station_id VARCHAR NOT NULL,
     event VARCHAR NOT NULL, -- loaded, reported, failed or warning.
-    code VARCHAR NOT NULL, -- file or report; for a warning silent_logger, newly_flagged, conflict, unreadable_rows, no_files or not_written.
+    code VARCHAR NOT NULL, -- file, report, index or snapshot. For a warning: silent_logger, newly_flagged, conflict, unreadable_rows or no_files.
     message VARCHAR NOT NULL -- What happened, in plain words.
 );
 

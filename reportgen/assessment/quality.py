@@ -1,0 +1,117 @@
+"""What was recorded, what cleaning rejected, and where it all came from."""
+
+import json
+from collections.abc import Iterator
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from reportgen.assessment.site import Site, rows_as
+from reportgen.results.inputs import StationData
+from reportgen.results.site import (
+    ChannelQuality,
+    FlagEffect,
+    Gap,
+    LevelRecovery,
+    MonthlyRecovery,
+    Provenance,
+    Quality,
+    Setting,
+    SourceFile,
+)
+from reportgen.wording import counted, listed
+
+_SENSORS = ("speed", "direction", "temperature", "pressure", "sea_level_pressure", "humidity", "irradiance")
+
+
+def note_data_assumptions(site: Site) -> None:
+    """What reading and cleaning assumed. A notice that several files share is listed once."""
+    files = site["source_files"]
+    for text, names in _shared_notices(files).items():
+        prefix = "" if len(names) == files.height else f"{listed(names, 2)}: "
+        site.assume("Reading", prefix + text)
+    for hints in files["hints"].unique(maintain_order=True):
+        if given := {key: value for key, value in json.loads(hints).items() if key != "sensors"}:
+            spelled = (f"{key} = {listed(value) if isinstance(value, list) else value}" for key, value in given.items())
+            site.assume("Reading", f"Read with {listed(spelled)}.", "configured")
+    for text in site.row.notices:
+        site.assume("Cleaning", text)
+
+
+def _shared_notices(files: pl.DataFrame) -> dict[str, list[str]]:
+    names: dict[str, list[str]] = {}
+    for name, notices in files.select("name", "notices").rows():
+        for text in notices:
+            names.setdefault(text, []).append(name)
+    # Hundreds of daily files can each have a count of their own; the table source_files keeps them all.
+    kinds: dict[str, list[str]] = {}
+    for text in names:
+        kinds.setdefault(" ".join(word for word in text.split() if word.isalpha())[:24], []).append(text)
+    shared = {}
+    for texts in kinds.values():
+        shared |= {text: names[text] for text in texts[:3]}
+        if len(texts) > 3:
+            rest = [name for text in texts[3:] for name in names[text]]
+            shared[f"{counted(len(texts) - 3, 'more notice')} like the last; source_files.notices has them."] = rest
+    return shared
+
+
+def assess_quality(site: Site) -> Quality:
+    sensors = site["channels"].filter(pl.col("quantity").is_in(_SENSORS))
+    sensors = sensors.sort(pl.col("quantity").cast(pl.Enum(_SENSORS)), -pl.col("height_m"), "channel_key")
+    order = sensors.select("channel")
+    monthly = order.join(site["channel_coverage"], on="channel", maintain_order="left_right")
+    flags = order.join(site["flag_summary"], on="channel", maintain_order="left_right")
+    valid = flags.filter(pl.col("flag").is_null()).select(
+        "channel", valid_records="records", mean="mean_value", last_valid="last_time_utc"
+    )
+    totals = monthly.group_by("channel").agg(
+        raw_recovery=(pl.sum("raw_records") / pl.sum("possible_records")).clip(upper_bound=1),
+        recovery=(pl.sum("records") / pl.sum("possible_records")).clip(upper_bound=1),
+    )
+    weighted = pl.col("mean_value") * pl.col("records")
+    raw_means = flags.group_by("channel").agg(raw_mean=pl.when(weighted.count() > 0).then(weighted.sum() / pl.sum("records")))
+    last_valid = pl.col("last_valid").fill_null(site.row.first_time_utc)
+    silent = last_valid <= site.row.last_time_utc - timedelta(seconds=max(86400, 3 * site.row.step_s))
+    channels = sensors
+    for more in (totals, raw_means, valid):
+        channels = channels.join(more, on="channel", how="left", maintain_order="left")
+    channels = channels.with_columns(failed_since=pl.when(silent).then(last_valid + timedelta(seconds=site.row.utc_offset_s)))
+    effects = flags.filter(pl.col("flag").is_not_null()).join(valid, on="channel", how="left", maintain_order="left")
+    left_in = (pl.col("mean") * pl.col("valid_records") + weighted) / (pl.col("valid_records") + pl.col("records"))
+    cups, gaps = flags.filter(quantity="speed"), site.at_main_height("gaps")
+    return Quality(
+        recovery=site.at_main_height("height_stats")["recovery"][0],
+        flagged_speed_share=float(cups.drop_nulls("flag")["records"].sum() / cups["records"].sum()),
+        conflicts=site["conflicts"].item(),
+        gap_count=gaps.height,
+        channels=rows_as(ChannelQuality, channels),
+        channel_coverage=rows_as(MonthlyRecovery, monthly),
+        coverage=rows_as(LevelRecovery, site["coverage"]),
+        flags=rows_as(FlagEffect, effects.with_columns(mean_change=pl.col("mean") - left_in)),
+        longest_gaps=rows_as(Gap, gaps.sort(-pl.col("duration_h"), "start_local").head(5)),
+    )
+
+
+def _files(data: StationData, role: str) -> tuple[SourceFile, ...]:
+    name = pl.when(pl.col("member") == "").then("name").otherwise(pl.col("name") + ": " + pl.col("member"))
+    return rows_as(SourceFile, data.frames["source_files"].with_columns(name), role=role)
+
+
+def _flattened(keys: dict[str, Any], prefix: str = "") -> Iterator[Setting]:
+    for key, value in keys.items():
+        if key in ("exclude", "sensors"):
+            yield Setting(prefix + key, counted(len(value), "period" if key == "exclude" else "column"))
+        elif isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{key}.")
+        elif key != "files":  # a report that is sent out should not show the sender's folders
+            text = value.name if isinstance(value, Path) else value if isinstance(value, str) else json.dumps(value)
+            yield Setting(prefix + key, text)
+
+
+def provenance(site: Site) -> Provenance:
+    reference = _files(site.extras.reference, "reference") if site.extras.reference else ()
+    settings = _flattened(site.settings.model_dump(exclude_unset=True, exclude_none=True))
+    return Provenance(_files(site.data, "site") + reference, tuple(settings))

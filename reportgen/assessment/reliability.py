@@ -1,0 +1,188 @@
+"""How reliably the farm meets a load, from the limiting distribution of the speed chain."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from reportgen.assessment.chains import MIN_TRANSITIONS, count_array
+from reportgen.assessment.hub import Hourly, Hub
+from reportgen.assessment.hybrid import assess_hybrid
+from reportgen.assessment.plant import Plant
+from reportgen.assessment.site import Site, UnavailableError, floats
+from reportgen.models import markov, reliability, series
+from reportgen.models.arrays import Floats, Ints
+from reportgen.models.reliability import Farm, Indices, Levels
+from reportgen.results.energy import Energy
+from reportgen.results.reliability import (
+    Case,
+    CurveCase,
+    MonteCarlo,
+    OutputLevel,
+    Reliability,
+    Shortfalls,
+    Sizing,
+    WindState,
+)
+
+_TARGETS = (0.5, 0.3, 0.2, 0.1, 0.05)
+_AVAILABILITIES = (0.8, 0.85, 0.9, 0.93, 0.95, 0.97, 0.99, 1.0)
+
+
+@dataclass(frozen=True)
+class _Wind:
+    """The hourly record in the states of the reliability model."""
+
+    edges_ms: Floats
+    states: Ints
+    power_kw: Floats  # of one turbine, hour by hour
+    chain: markov.Chain
+
+
+def _wind(site: Site, hub: Hub, plant: Plant) -> _Wind:
+    frame, curve = hub.hourly.frame, plant.curve
+    speed_ms = plant.seen_speed_ms(hub.hourly.speed_ms, floats(frame["air_density_kgm3"]))
+    # Split where the curve does, so that no state mixes standstill with running. Cut-out itself still runs.
+    splits = {curve.cut_in_ms, plant.facts.rated_ms, curve.speed_reaching(1), curve.cut_out_ms + 1e-6}
+    splits |= {speed for speed, _ in site.settings.reliability.availability_by_speed}
+    edges_ms = np.array(sorted({*site.row.speed_edges_ms, *splits}))
+    hub.sql.use_hourly(frame.with_columns(speed_ms=speed_ms))
+    counts = count_array(hub.sql.chain_macro("speed_transition_counts", edges=edges_ms.tolist()), ("from_state", "to_state"), (len(edges_ms),) * 2)
+    if counts.sum() < MIN_TRANSITIONS:
+        raise UnavailableError(f"A chain needs {MIN_TRANSITIONS} unbroken pairs of hourly means.")
+    return _Wind(edges_ms, markov.states_of(speed_ms, edges_ms), curve.at(speed_ms), markov.fit_chain(counts))
+
+
+def _state_power_kw(site: Site, plant: Plant, wind: _Wind) -> Floats:
+    how = site.settings.reliability.state_power
+    middles_ms = (wind.edges_ms + np.append(wind.edges_ms[1:], wind.edges_ms[-1] + 1)) / 2
+    counts = np.bincount(wind.states, minlength=len(middles_ms))
+    means_kw = np.bincount(wind.states, wind.power_kw, len(counts)) / np.maximum(counts, 1)
+    words = "the mean power of its hours" if how == "mean" else "the power at its middle speed"
+    site.assume("Reliability", f"Each wind state gives {words}. Turbines fail independently and share one wind.", site.settings.reliability.source("state_power"))
+    return np.where((counts > 0) & (how == "mean"), means_kw, plant.curve.at(middles_ms))
+
+
+def _two_digits(value: float) -> float:
+    return float(f"{value:.2g}")
+
+
+def _curves(farm: Farm, load: Levels, capacity_kw: float) -> tuple[CurveCase, ...]:
+    mean_kw, availability = float(load.kw @ load.probability), float(np.mean(farm.availability))
+
+    def case(varied: str, turbines: int = farm.turbines, load_kw: float = mean_kw, up: float = availability) -> CurveCase:
+        found = reliability.indices(replace(farm, turbines=turbines, availability=up), Levels(load.kw * (load_kw / mean_kw), load.probability))
+        return CurveCase(varied, turbines, load_kw, up, **vars(found))
+
+    loads = {mean_kw, *(_two_digits(share * capacity_kw) for share in (0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.75, 0.9))}
+    counts = {min(max(round(farm.turbines * factor), 1), reliability.MOST_TURBINES) for factor in (0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4)}
+    counts |= set(range(1, 9)) if farm.turbines <= 3 else set()
+    return (
+        *(case("load", load_kw=load_kw) for load_kw in sorted(loads)),
+        *(case("turbines", turbines=count) for count in sorted(counts)),
+        *(case("availability", up=up) for up in sorted({*_AVAILABILITIES, availability})),
+    )
+
+
+def _matched_load(hourly: Hourly, farm: Farm, wind: _Wind, load: pl.DataFrame) -> Indices | None:
+    """Wind and load meet by month and hour of the day, so a load file from any year will do."""
+    when = pl.col("time_local")
+    loads = load.select("load_kw", month=when.dt.month().cast(pl.Int64), hour=when.dt.hour().cast(pl.Int64))
+    hours = pl.DataFrame({"month": hourly.month, "hour": hourly.hour, "state": wind.states, "weight": hourly.weights})
+    keys = [key for key in ("month", "hour") if set(hours[key].unique()) <= set(loads[key].unique())]
+    if not keys:
+        return None
+    # Twenty levels describe the load of a cell well enough, and bound the work.
+    ranked = loads.with_columns(level=(20 * (pl.col("load_kw").rank("ordinal") - 1) // pl.len()).over(keys), total=pl.len().over(keys))
+    levels = ranked.group_by(*keys, "level", maintain_order=True).agg(pl.mean("load_kw"), share=pl.len() / pl.first("total"))
+    both = hours.group_by(*keys, "state", maintain_order=True).agg(pl.sum("weight")).join(levels, on=keys, maintain_order="left_right")
+    weights = floats(both["weight"] * both["share"])
+    if not weights @ floats(both["load_kw"]):
+        return None
+    power_kw = farm.power_kw[both["state"].to_numpy()]
+    return reliability.joint_indices(power_kw, floats(both["load_kw"]), weights / weights.sum(), farm.turbines, float(np.mean(farm.availability)))
+
+
+def _wind_dependent(site: Site, plant: Plant, farm: Farm, wind: _Wind) -> tuple[str, Farm]:
+    if table := site.settings.reliability.availability_by_speed:
+        speeds_ms, shares = np.array(table).T
+        return "Availability by wind speed, as configured", replace(farm, availability=shares[markov.states_of(wind.edges_ms, speeds_ms)])
+    down = (1 - site.settings.turbine_availability) * np.where(wind.edges_ms >= plant.facts.rated_ms, 2, 1)
+    return "If outages double above rated speed", replace(farm, availability=np.maximum(1 - down, 0))
+
+
+def _monte_carlo(site: Site, farm: Farm, wind: _Wind, load: Levels, exact: Indices, step_s: int) -> MonteCarlo:
+    years, random = site.settings.reliability.monte_carlo_years, np.random.default_rng([site.settings.seed, 4])
+    runs = np.array(reliability.monte_carlo(farm, wind.chain.walkable, load, years, 365 * 86400 // step_s, random))
+    means, errors = runs.mean(axis=1), runs.std(axis=1, ddof=1) / np.sqrt(years)
+    agrees = np.abs(means - [exact.lolp, exact.eens_kwh]) <= 3 * errors + 1e-6 * np.maximum(means, 1)
+    return MonteCarlo(years, means[0], errors[0], means[1], errors[1], bool(agrees.all()))
+
+
+def _shortfalls(hourly: Hourly, farm: Farm, wind: _Wind, load_kw: float, kept: float) -> Shortfalls:
+    step_h = hourly.step_s / 3600
+    per_year = reliability.shortfall_starts(farm, wind.chain.walkable, load_kw) * series.HOURS_A_YEAR / step_h
+    hours_short = reliability.indices(farm, reliability.constant(load_kw)).lole_h
+    spells_h = series.spell_lengths(hourly.gridded(wind.power_kw * kept) * farm.turbines < load_kw) * step_h
+    return Shortfalls(
+        per_year, hours_short / per_year if per_year > 1e-6 else None, len(spells_h) / hourly.days * 365,
+        float(spells_h.mean()) if len(spells_h) else None, float(spells_h.max(initial=0)),
+    )  # fmt: skip
+
+
+def assess_reliability(site: Site, hub: Hub, plant: Plant, energy: Energy) -> Reliability:
+    settings, hourly, availability = site.settings.reliability, hub.hourly, site.settings.turbine_availability
+    wind = _wind(site, hub, plant)
+    other_losses = float(np.prod([1 - loss.share for loss in energy.losses if loss.key != "turbine_availability_pct"]))
+    kept = other_losses if settings.apply_losses else 1.0
+    farm = Farm(wind.chain.stationary, _state_power_kw(site, plant, wind) * kept, plant.turbines, availability)
+    losses = "and the other losses scale the output" if settings.apply_losses else "and no other loss is taken off"
+    source = "configured" if site.settings.turbine.availability is not None else "default"
+    site.assume("Reliability", f"Each turbine is up {availability:.1%} of the time, {losses}. There is no storage or backup.", source)
+    mean_output_kw = float(farm.probability @ farm.power_kw) * plant.turbines * availability
+    series_kw, configured_kw = site.extras.load, site.settings.demand.load_kw
+    if series_kw is not None:
+        load = Levels(*series.levels(floats(series_kw["load_kw"]), np.ones(series_kw.height), 1000))
+        site.assume("Reliability", f"The load is the {series_kw.height:,} values of the load file, in kW unless its header says otherwise.", "configured")
+    else:
+        load = reliability.constant(configured_kw or _two_digits(max(mean_output_kw / 2, 0.01 * energy.capacity_kw)))
+    study_kw, is_set = float(load.kw @ load.probability), series_kw is not None or configured_kw is not None
+    if not is_set:
+        site.assume("Reliability", f"No load is configured. A range of loads is shown, and {study_kw:,g} kW serves as an illustration.")
+    exact = reliability.indices(farm, load)
+    few_loads = Levels(*series.levels(load.kw, load.probability, 100))
+    hour_by_hour = Farm(*series.levels(wind.power_kw * kept, hourly.weights, 20_000)[::-1], plant.turbines, availability)
+    dependent_name, dependent = _wind_dependent(site, plant, farm, wind)
+    cases: list[tuple[str, str, Indices | None]] = [
+        ("chain", "The chain's limiting distribution", exact),
+        ("record", "The record itself, hour by hour", reliability.indices(hour_by_hour, few_loads)),
+        ("wind_dependent", dependent_name, reliability.indices(dependent, load)),
+    ]
+    if not settings.apply_losses:
+        cases.append(("with_losses", "With wakes and all other losses", reliability.indices(replace(farm, power_kw=farm.power_kw * other_losses), load)))
+    if series_kw is not None:
+        cases.append(("matched_load", "Load matched to the wind by month and hour", _matched_load(hourly, farm, wind, series_kw)))
+    hybrid = site.attempt("reliability.hybrid", lambda: assess_hybrid(site, hourly, farm, wind.states, load))
+    targets = sorted({*_TARGETS, *([] if settings.target_lolp is None else [settings.target_lolp])}, reverse=True)
+    outputs_kw = np.linspace(0, energy.capacity_kw, 51).tolist()
+    headline = vars(exact) if is_set else dict.fromkeys(vars(exact))
+    return Reliability(
+        load_kw=study_kw if is_set else None,
+        load_varies=series_kw is not None,
+        study_load_kw=study_kw,
+        turbines=plant.turbines,
+        availability=availability,
+        mean_output_kw=mean_output_kw,
+        **headline,
+        lolp_floor=reliability.lolp_floor(farm) * float(load.probability[load.kw > 0].sum()),
+        monte_carlo=_monte_carlo(site, farm, wind, load, exact, hourly.step_s),
+        shortfalls=_shortfalls(hourly, farm, wind, study_kw, kept),
+        hybrid=hybrid[0] if hybrid else None,
+        states=tuple(map(WindState, wind.edges_ms.tolist(), farm.probability.tolist(), farm.power_kw.tolist())),
+        output_distribution=tuple(
+            OutputLevel(kw, 1 - reliability.indices(farm, reliability.constant(kw)).lolp if kw else 1.0) for kw in outputs_kw
+        ),
+        curves=_curves(farm, load, energy.capacity_kw),
+        cases=(*(Case(key, name, **vars(found)) for key, name, found in cases if found), *(hybrid[1] if hybrid else ())),
+        sizing=tuple(Sizing(t, t == settings.target_lolp, reliability.fewest_turbines(farm, load, t)) for t in targets),
+    )

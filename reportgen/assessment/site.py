@@ -1,0 +1,141 @@
+"""What every chapter starts from: the station's data, its settings, and a place to note assumptions."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import timedelta
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+import polars as pl
+
+from reportgen.models.arrays import Floats
+from reportgen.models.rounding import speed_resolution_ms
+from reportgen.models.series import seasonal_weights
+from reportgen.readers.turbines import CurveFile
+from reportgen.results.inputs import StationData, StationRow
+from reportgen.results.shape import Result
+from reportgen.results.site import Assumption, Station
+from reportgen.settings.station import StationSettings
+
+R = TypeVar("R", bound=Result)
+T = TypeVar("T")
+MIN_DAYS_A_MONTH = 5  # the same as in the view height_stats
+
+
+class UnavailableError(Exception):
+    """The data cannot support a chapter. The message is printed in its place."""
+
+
+@dataclass(frozen=True)
+class Extras:
+    """The contents of the files and stations that the settings name."""
+
+    curve: CurveFile | None = None
+    load: pl.DataFrame | None = None
+    irradiance_table: list[tuple[float, float]] | None = None
+    reference: StationData | None = None
+
+
+def rows_as(cls: type[R], frame: pl.DataFrame, **fixed: Any) -> tuple[R, ...]:
+    return tuple(cls.of(row, **fixed) for row in frame.iter_rows(named=True))
+
+
+def floats(column: pl.Series) -> Floats:
+    return np.asarray(column.to_numpy(), dtype=float)
+
+
+def missing_months(month: pl.Series, step_s: int) -> tuple[int, ...]:
+    days = np.bincount(month.to_numpy(), minlength=13)[1:] * step_s / 86400
+    return tuple(int(index) + 1 for index in np.flatnonzero(days < MIN_DAYS_A_MONTH))
+
+
+def annual_weights(month: pl.Series, step_s: int) -> Floats:
+    """Weights that sum to 1: by the months' days if all twelve were measured, else equal."""
+    if missing_months(month, step_s):
+        return np.full(len(month), 1 / len(month))
+    return seasonal_weights(month.to_numpy().astype(np.int64))
+
+
+@dataclass
+class Site:
+    data: StationData
+    settings: StationSettings
+    extras: Extras
+    assumptions: list[Assumption] = field(default_factory=list)
+    omitted: dict[str, str] = field(default_factory=dict)
+
+    def assume(self, topic: str, text: str, source: str = "default") -> None:
+        self.assumptions.append(Assumption(topic, text, source))
+
+    def attempt(self, key: str, chapter: Callable[[], T]) -> T | None:
+        noted = len(self.assumptions)
+        try:
+            return chapter()
+        except UnavailableError as reason:
+            del self.assumptions[noted:]  # a chapter that is left out assumes nothing
+            self.omitted[key] = str(reason)
+            return None
+
+    def __getitem__(self, view: str) -> pl.DataFrame:
+        return self.data.frames[view]
+
+    @property
+    def row(self) -> StationRow:
+        return self.data.row
+
+    @cached_property
+    def levels(self) -> dict[float, pl.DataFrame]:
+        """The view `wind`, by height."""
+        return {float(str(key[0])): frame for key, frame in self["wind"].partition_by("height_m", as_dict=True).items()}
+
+    @cached_property
+    def resolutions_ms(self) -> dict[float, float | None]:
+        return {height_m: speed_resolution_ms(floats(level["speed_ms"])) for height_m, level in self.levels.items()}
+
+    @cached_property
+    def covered_heights_m(self) -> list[float]:
+        """The heights with at least half as many records as the best one."""
+        most = max(level.height for level in self.levels.values())
+        return [height_m for height_m, level in self.levels.items() if level.height >= most / 2]
+
+    @property
+    def hub_height_m(self) -> float:
+        return self.settings.turbine.hub_height_m
+
+    def distance_to_hub(self, height_m: float) -> float:
+        return abs(float(np.log(height_m / self.hub_height_m)))
+
+    @cached_property
+    def main_height_m(self) -> float:
+        return min(self.covered_heights_m, key=self.distance_to_hub)
+
+    def at_main_height(self, view: str) -> pl.DataFrame:
+        return self[view].filter(height_m=self.main_height_m)
+
+    @cached_property
+    def seasons(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.row.season_by_month))
+
+    @cached_property
+    def station(self) -> Station:
+        row, level = self.row, self.levels[self.main_height_m]
+        offset = timedelta(seconds=row.utc_offset_s)
+        cups = self["channels"].filter(quantity="speed", height_m=self.main_height_m)
+        return Station.of(
+            vars(row),
+            id=row.station_id,
+            first_time_local=row.first_time_utc + offset,
+            last_time_local=row.last_time_utc + offset,
+            span_days=((row.last_time_utc - row.first_time_utc).total_seconds() + row.step_s) / 86400,
+            measured_days=level.height * row.step_s / 86400,
+            main_height_m=self.main_height_m,
+            height_assumed=cups["height_assumed"].any(),
+            missing_months=missing_months(level["month"], row.step_s),
+            seasons=self.seasons,
+            is_period=self.data.is_period,
+        )
+
+    @property
+    def has_year(self) -> bool:
+        return not self.station.missing_months and self.station.span_days >= 364

@@ -1,0 +1,125 @@
+"""Checks a station's settings and reads the files that they name, before any work is done."""
+
+import base64
+import hashlib
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import polars as pl
+
+from reportgen.batch.station_settings import Resolved, blaming, digest_of, resolve
+from reportgen.errors import UsageError
+from reportgen.readers import side_tables
+from reportgen.readers.containers import read_bytes
+from reportgen.readers.turbines import CurveFile, library, read_curve
+from reportgen.readers.types import UnreadableError
+from reportgen.report.assets import Assets
+from reportgen.resources import resource
+from reportgen.settings.farm import DEFAULT_MODEL
+from reportgen.settings.project import Keys, Project
+from reportgen.settings.station import READING_KEYS, StationSettings
+from reportgen.version import __version__
+from reportgen.wording import listed, nearest
+
+_IMAGE_STARTS = {b"\x89PNG": "image/png", b"\xff\xd8\xff": "image/jpeg"}
+_LARGEST_LOGO_BYTES = 2 * 2**20
+
+
+@dataclass(frozen=True)
+class Request:
+    """All that a report needs besides the database."""
+
+    station_id: str
+    resolved: Resolved
+    curve: CurveFile | None
+    load: pl.DataFrame | None
+    irradiance_table: list[tuple[float, float]] | None
+    assets: Assets
+    digest: str
+
+    @property
+    def settings(self) -> StationSettings:
+        return self.resolved.settings
+
+
+@cache
+def _program_digest() -> str:
+    templates = sorted(path for path in resource("templates").rglob("*") if path.is_file())
+    return digest_of(__version__, [hashlib.sha256(path.read_bytes()).hexdigest() for path in templates])
+
+
+def _logo(data: bytes) -> str:
+    kind = next((kind for start, kind in _IMAGE_STARTS.items() if data.startswith(start)), None)
+    kind = kind or ("image/svg+xml" if b"<svg" in data[:2000] else None)
+    if kind is None or len(data) > _LARGEST_LOGO_BYTES:
+        raise UnreadableError("it must be a PNG, JPEG or SVG picture of at most 2 MB.")
+    return f"data:{kind};base64,{base64.b64encode(data).decode()}"
+
+
+def _templates(folder: Path) -> dict[str, str]:
+    if not folder.is_dir():
+        raise UnreadableError("there is no such folder. Check the path.")
+    try:
+        paths = sorted(path for path in folder.rglob("*") if path.suffix in (".html", ".css") and path.is_file())
+        return {path.relative_to(folder).as_posix(): path.read_text(encoding="utf-8-sig") for path in paths}
+    except (OSError, UnicodeDecodeError) as error:
+        raise UnreadableError(f"a template cannot be read ({error}). Save it as UTF-8.") from error
+
+
+def _library_curve(model: str, where: str) -> CurveFile:
+    def key(name: str) -> str:
+        return "".join(filter(str.isalnum, name)).lower()
+
+    for name, curve in library().items():
+        if key(name) == key(model):
+            return curve
+    raise UsageError(f"{where}.model: the library has no turbine {model!r}.{nearest(model, library())} `reportgen turbines` lists them.")
+
+
+def make_request(project: Project, station_id: str, flags: Keys, memory: str | None, stations: Collection[str]) -> Request:
+    """`stations` are those that a reference may name."""
+    resolved = resolve(project, station_id, flags, memory)
+    settings, hashes = resolved.settings, []
+
+    def place(table: str) -> str:
+        return table if table in flags else project.key_place(station_id, table)
+
+    def content(path: Path) -> bytes:
+        data = read_bytes(path)
+        hashes.append(hashlib.sha256(data).hexdigest())
+        return data
+
+    if settings.reference not in (None, station_id) and settings.reference not in stations:
+        others = sorted(set(stations) - {station_id})
+        have = f"The stations are {listed(others)}." if others else "Load it first."
+        raise UsageError(f"{place('reference')}: there is no station {settings.reference!r}.{nearest(settings.reference or '', others)} {have}")
+    if settings.reference == station_id and "reference" in project.stations.get(station_id, {}):
+        raise UsageError(f"{place('reference')}: a station cannot be its own reference. Name another.")
+    turbine, curve, load, irradiance, logo, templates = settings.turbine, None, None, None, None, dict[str, str]()
+    if path := turbine.curve:
+        with blaming(f"{place('turbine')}.curve: {path}", UsageError):
+            curve = read_curve(content(path), path.name, turbine.rated_kw)
+    elif turbine.rated_kw is None:
+        curve = _library_curve(turbine.model or DEFAULT_MODEL, place("turbine"))
+    if path := settings.demand.file:
+        with blaming(f"{place('demand')}.file: {path}", UsageError):
+            load = side_tables.read_load(content(path), path.name, settings.date_order)
+    if settings.pv and (path := settings.pv.irradiance_table):
+        with blaming(f"{place('pv')}.irradiance_table: {path}", UsageError):
+            irradiance = side_tables.read_irradiance_table(content(path), path.name)
+    if path := settings.branding.logo:
+        with blaming(f"{place('branding')}.logo: {path}", UsageError):
+            logo = _logo(content(path))
+    if path := settings.document.templates:
+        with blaming(f"{place('document')}.templates: {path}", UsageError):
+            templates = _templates(path)
+    # Paths are left out, so that running from another folder redoes nothing; the files' hashes stand for them.
+    given = _without_paths(settings.model_dump(exclude_unset=True, exclude={"files", "monitoring", *READING_KEYS}))
+    digest = digest_of(given, hashes, templates, _program_digest())
+    return Request(station_id, resolved, curve, load, irradiance, Assets(logo, templates), digest)
+
+
+def _without_paths(keys: Keys) -> Keys:
+    return {k: _without_paths(v) if isinstance(v, dict) else v.name if isinstance(v, Path) else v for k, v in keys.items()}

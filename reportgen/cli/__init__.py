@@ -1,0 +1,1 @@
+"""Arguments in, messages and exit codes out. Each command imports its work only when it runs."""

@@ -1,0 +1,63 @@
+"""The `reportgen` command."""
+
+import gc
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from reportgen.cli import data, reports, series, sql
+from reportgen.cli.console import fail
+from reportgen.errors import ReportgenError
+from reportgen.version import __version__
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"reportgen {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")] = False,
+) -> None:
+    """Turn wind observations into a site-assessment report.
+
+    Examples:
+      reportgen demo
+      reportgen assess mast.csv --station ridge
+      reportgen query "FROM monthly_stats"
+
+    Exit codes: 0 done, 1 a file or station failed, 2 wrong usage or settings, 75 database busy.
+    """
+
+
+for command in (
+    reports.demo, reports.assess, data.load, reports.report, sql.query, sql.stations, series.simulate, series.export,
+    sql.turbines, data.remove, data.init, reports.run,
+):  # fmt: skip
+    app.command()(command)
+
+
+def main() -> None:
+    # The arrays are small, so BLAS threads only cost time, and would make sums depend on the core count.
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    gc.set_threshold(200_000, 30, 100)  # page layout makes millions of objects that all stay alive
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace", encoding=None if stream.isatty() else "utf-8")
+    try:
+        app(prog_name="reportgen")
+    except ReportgenError as error:
+        fail(error)
+        sys.exit(error.exit_code)

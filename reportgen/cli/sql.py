@@ -1,0 +1,168 @@
+"""The commands that print tables: query, stations and turbines."""
+
+import csv
+import json
+import math
+import re
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated, Any, TextIO
+
+import typer
+
+from reportgen.batch.output import drafts
+from reportgen.cli import options as o
+from reportgen.cli.console import TextTable, quiet_on_closed_pipe
+from reportgen.errors import UsageError
+from reportgen.wording import listed
+
+ListFormat = Annotated[str, typer.Option("--format", metavar="FORMAT", help="table, csv or json.")]
+_FORMATS = ("table", "csv", "json", "parquet")
+
+
+def _json_value(value: Any) -> Any:
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, float | Decimal):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, list | tuple):
+        return list(map(_json_value, value))
+    if isinstance(value, dict):
+        return {str(key): _json_value(item) for key, item in value.items()}
+    return value.isoformat() if isinstance(value, date) else str(value)
+
+
+def _write(file: TextIO, kind: str, names: list[str], batches: Iterable[Sequence[Sequence[Any]]]) -> None:
+    if kind == "csv":
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(names)
+        for batch in batches:
+            writer.writerows(batch)
+    elif kind == "json":
+        # Two columns of one name would leave only one of them in an object.
+        keys = [f"{name}_{names[:n].count(name)}" if name in names[:n] else name for n, name in enumerate(names)]
+        encode, before = json.JSONEncoder(ensure_ascii=False).encode, "["
+        for batch in batches:
+            file.write(before + ",\n ".join(encode(dict(zip(keys, map(_json_value, row), strict=True))) for row in batch))
+            before = ",\n "
+        file.write("[]\n" if before == "[" else "]\n")
+    else:
+        table = TextTable(names)
+        for batch in batches:
+            file.write(table.text(batch))
+        file.write(table.text([]))
+
+
+def _checked(kind: str, choices: Sequence[str]) -> str:
+    if kind not in choices:
+        raise UsageError(f"--format must be {listed(choices, last='or')}, not {kind!r}.")
+    return kind
+
+
+@contextmanager
+def _opened(out: Path | None) -> Iterator[TextIO]:
+    if out is None:
+        with quiet_on_closed_pipe():
+            yield sys.stdout
+    else:
+        with drafts(out) as (draft,), draft.open("w", encoding="utf-8", newline="") as file:
+            yield file
+
+
+def _parameters(pairs: list[str], sql: str) -> dict[str, object]:
+    """A value that is plainly a number becomes one. The name of a station stays text."""
+    found: dict[str, object] = {}
+    for pair in pairs:
+        name, equals, text = pair.partition("=")
+        if not equals:
+            raise UsageError(f"--param {pair} needs the form NAME=VALUE.")
+        name = name.lstrip("$")
+        is_number = re.fullmatch(r"-?(?:0|[1-9]\d*)(?:\.\d+)?", text) and not re.search(rf"station_id\s*=\s*\${re.escape(name)}\b", sql)
+        found[name] = json.loads(text) if is_number else text
+    return found
+
+
+def query(
+    sql: Annotated[str, typer.Argument(metavar="SQL", help="One SELECT, or - to read it from standard input.", show_default=False)],
+    kind: Annotated[str | None, typer.Option("--format", metavar="FORMAT", help="table, csv, json or parquet. Default: by --out, else table.")] = None,
+    out: Annotated[Path | None, typer.Option("--out", metavar="FILE", help="Write to this file.")] = None,
+    parameters: Annotated[list[str] | None, typer.Option("--param", "-p", metavar="NAME=VALUE", help="A value for $NAME. Repeatable.")] = None,
+    db: o.Db = None, config: o.Config = None, wait: o.Wait = None,
+) -> None:  # fmt: skip
+    """Run read-only SQL on the database.
+
+    Examples:
+      reportgen query "SELECT * FROM monthly_stats ORDER BY ALL"
+      reportgen query 'FROM wind WHERE station_id = $s' -p s=ridge --out w.csv
+      reportgen query - --format json < sql/examples/rank_by_p90.sql
+    """
+    options = o.project_and_flags(locals())[0].options
+    from reportgen.store import querying
+    from reportgen.store.opening import reading
+
+    ending = out.suffix.lower().lstrip(".") if out else ""
+    kind = _checked(kind or (ending if ending in _FORMATS else "table"), _FORMATS)
+    if kind == "parquet" and out is None:
+        raise UsageError("Parquet needs a file. Give --out FILE.")
+    if out and out.resolve() == options.database.resolve():
+        raise UsageError("--out names the database itself. Give another file.")
+    text = sys.stdin.buffer.read().decode("utf-8-sig", "replace") if sql == "-" else sql
+    values = _parameters(parameters or [], text)
+    with reading(options.database, options.wait_s) as database:
+        if out and kind == "parquet":
+            with drafts(out) as (draft,):
+                querying.to_parquet(database, text, values, draft)
+        else:
+            with querying.streamed(database, text, values) as (names, batches), _opened(out) as file:
+                if names == ["explain_key", "explain_value"] and kind == "table":
+                    file.writelines(row[1] for batch in batches for row in batch)
+                else:
+                    _write(file, kind, names, batches)
+
+
+def stations(kind: ListFormat = "table", db: o.Db = None, config: o.Config = None, wait: o.Wait = None) -> None:
+    """List the loaded stations. Records, recovery and mean are those of the top height.
+
+    Examples:
+      reportgen stations
+      reportgen stations --format json
+    """
+    options = o.project_and_flags(locals())[0].options
+    from reportgen.store import querying
+    from reportgen.store.opening import reading
+
+    _checked(kind, _FORMATS[:3])
+    with (
+        reading(options.database, options.wait_s) as database,
+        querying.streamed(database, "FROM station_overview ORDER BY station_id", {}) as (names, batches),
+        _opened(None) as file,
+    ):
+        _write(file, kind, names, batches)
+
+
+def turbines(
+    words: Annotated[list[str] | None, typer.Argument(metavar="[WORD]...", help="Parts of a model's or maker's name.", show_default=False)] = None,
+    kind: ListFormat = "table",
+) -> None:  # fmt: skip
+    """List or search the library of turbines.
+
+    Examples:
+      reportgen turbines
+      reportgen turbines vestas 3450
+    """
+    from reportgen.readers.turbines import library
+
+    rows = [
+        (c.name, c.manufacturer, c.nameplate_kw, c.rotor_diameter_m, c.wind_class, c.speeds_ms[-1])
+        for c in library().values()
+        if all(word.lower() in f"{c.name} {c.manufacturer}".lower() for word in words or ())
+    ]
+    if not rows:
+        print(f"note: no turbine matches {' '.join(words or ())!r}; give fewer words.", file=sys.stderr)
+    with _opened(None) as file:
+        names = ["model", "manufacturer", "rated_kw", "rotor_diameter_m", "wind_class", "curve_ends_ms"]
+        _write(file, _checked(kind, _FORMATS[:3]), names, [rows] if rows else [])

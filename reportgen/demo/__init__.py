@@ -1,0 +1,19 @@
+"""A seeded synthetic site, whose known truth also serves the tests."""
+
+from pathlib import Path
+
+from reportgen.batch.output import write_files
+from reportgen.demo.site import synthetic_site
+from reportgen.resources import resource
+
+HEADER = b"# Synthetic data made by `reportgen demo`. No such site exists.\n"
+
+
+def write_demo(folder: Path) -> Path:
+    """Writes the demo's data and project file, and returns the latter's path."""
+    site = synthetic_site()
+    contents = {folder / "demo.toml": resource("data", "demo.toml").read_bytes()}
+    for name, frame in (("mast", site.mast), ("reference", site.reference)):
+        contents[folder / "synthetic" / f"{name}.csv"] = HEADER + frame.write_csv(datetime_format="%Y-%m-%d %H:%M:%S").encode()
+    write_files(contents)
+    return folder / "demo.toml"

@@ -1,0 +1,1 @@
+"""Results become charts, pages and files. Nothing is calculated here."""

@@ -1,0 +1,66 @@
+"""The PDF, by WeasyPrint. It can fetch the report's own charts, fonts and logo, and nothing else."""
+
+import contextlib
+import io
+import shutil
+import sys
+from collections.abc import Mapping
+from threading import Lock
+from typing import Any
+from urllib.request import DataHandler, Request
+
+from markupsafe import escape
+
+from reportgen.errors import DataError
+from reportgen.report.assets import FONT_FILES, font_path
+from reportgen.report.outline import ChartSlot
+from reportgen.report.pages import FONTS_TOKEN, Page, font_faces
+
+_RENDERING = Lock()  # Pango's state is shared by all threads
+_INSTALL_COMMANDS = {
+    "apt-get": "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0",
+    "dnf": "sudo dnf install pango",
+    "pacman": "sudo pacman -S pango",
+    "apk": "sudo apk add pango",
+    "brew": "brew install pango",
+}
+
+
+class NoPdfEngineError(DataError):
+    """WeasyPrint's system libraries are missing. The other formats can still be written."""
+
+
+def load_engine() -> Any:
+    try:
+        with contextlib.redirect_stdout(io.StringIO()):  # it prints advice of its own among our results
+            import weasyprint
+    except (OSError, ImportError) as error:
+        command = next((line for tool, line in _INSTALL_COMMANDS.items() if shutil.which(tool)), None)
+        fallback = "pacman -S mingw-w64-x86_64-pango (in MSYS2)" if sys.platform == "win32" else _INSTALL_COMMANDS["apt-get"]
+        raise NoPdfEngineError(
+            f"no PDF was written, because WeasyPrint cannot load the Pango libraries ({str(error)[:80]}). "
+            f"Install them with: {command or fallback}"
+        ) from error
+    return weasyprint
+
+
+def pdf_bytes(page: Page, charts: Mapping[ChartSlot, str]) -> bytes:
+    weasyprint = load_engine()
+    html = page.html.replace(FONTS_TOKEN, font_faces({weight: f"report:font/{weight}" for weight in FONT_FILES}), 1)
+    files = {f"report:font/{weight}": ("font/ttf", font_path(weight).read_bytes()) for weight in FONT_FILES}
+    # As images, the charts bypass the HTML parser and the style sheet, which would cost more than drawing them.
+    for number, slot in enumerate(page.charts):
+        files[f"report:chart/{number}"] = ("image/svg+xml", charts[slot].encode())
+        html = html.replace(slot.token, f'<img src="report:chart/{number}" alt="{escape(slot.description)}">', 1)
+
+    class OwnFilesOnly(weasyprint.urls.URLFetcher):  # type: ignore[name-defined,misc]
+        def fetch(self, url: str, headers: object = None) -> Any:
+            if url.startswith("data:"):
+                data = DataHandler().data_open(Request(url))
+                return weasyprint.urls.URLFetcherResponse(url, data.read(), {"Content-Type": data.headers["Content-Type"]})
+            if url not in files:
+                raise ValueError("a report fetches nothing but its own assets")
+            return weasyprint.urls.URLFetcherResponse(url, files[url][1], {"Content-Type": files[url][0]})
+
+    with _RENDERING:
+        return bytes(weasyprint.HTML(string=html, url_fetcher=OwnFilesOnly()).write_pdf())
