@@ -43,7 +43,9 @@ def loss_table(site: Site, gross_mwh: float) -> tuple[Loss, ...]:
         if percent or key != "other_pct":
             rows.append(Loss(key, name, group, percent / 100, left_mwh * percent / 100, source))
             left_mwh -= rows[-1].loss_mwh
-    site.assume("Losses", f"Wakes are not modelled; they are taken as {rows[0].share:.1%}.", rows[0].source)
+    alone = turbine.count == 1 and not rows[0].share
+    wakes = "A single turbine stands in no wake." if alone else f"Wakes are not modelled; they are taken as {rows[0].share:.1%}."
+    site.assume("Losses", wakes, rows[0].source)
     if defaults := sum(row.source == "default" for row in rows[1:]):
         site.assume("Losses", f"{defaults} other losses take the typical values of NREL's System Advisor Model, not this project's.")
     return tuple(rows)

@@ -89,12 +89,12 @@ def _note(chain: markov.Chain) -> str | None:
 
 def _chain(variable: str, windows: list[Floats], labels: tuple[str, ...], states: Floats, step_s: int, edges: Floats | None) -> Chain:
     chain = markov.fit_chain(windows[0])
-    order, stop, _ = markov_tests.find_order(windows)
+    outcomes = [markov_tests.order_test(counts) for counts in windows]
+    order, stop = markov_tests.find_order(outcomes)
     common = windows[2] if windows[2].any() else windows[0]
     bics = [markov_tests.bic(common, r) for r in range(common.ndim)]
     tests = []
-    for r, counts in enumerate(windows[: len(bics)]):
-        test = markov_tests.order_test(counts)
+    for r, test in enumerate(outcomes[: len(bics)]):
         outcome = "too thin" if test.p_value is None else "rejected" if test.p_value < 0.05 else "not rejected"
         tests.append(OrderTest(variable, r, test.windows, test.statistic, test.degrees_of_freedom, test.p_value, outcome, bics[r]))
     limits = [markov.limiting_distribution(counts) if counts.any() else None for counts in windows[1:3]]

@@ -45,6 +45,9 @@ def _wind(site: Site, hub: Hub, plant: Plant) -> _Wind:
     # Split where the curve does, so that no state mixes standstill with running. Cut-out itself still runs.
     splits = {curve.cut_in_ms, plant.facts.rated_ms, curve.speed_reaching(1), curve.cut_out_ms + 1e-6}
     splits |= {speed for speed, _ in site.settings.reliability.availability_by_speed}
+    if site.settings.states.source("speed_edges_ms") == "default" and site.settings.reliability.state_power == "mean":
+        # Power doubles within 1 m/s on the steep part, so wider states would make the LOLP jump by whole points.
+        splits |= set(np.arange(np.ceil(curve.cut_in_ms), plant.facts.rated_ms, 0.25).tolist())
     edges_ms = np.array(sorted({*site.row.speed_edges_ms, *splits}))
     hub.sql.use_hourly(frame.with_columns(speed_ms=speed_ms))
     counts = count_array(hub.sql.chain_macro("speed_transition_counts", edges=edges_ms.tolist()), ("from_state", "to_state"), (len(edges_ms),) * 2)
@@ -59,7 +62,7 @@ def _state_power_kw(site: Site, plant: Plant, wind: _Wind) -> Floats:
     counts = np.bincount(wind.states, minlength=len(middles_ms))
     means_kw = np.bincount(wind.states, wind.power_kw, len(counts)) / np.maximum(counts, 1)
     words = "the mean power of its hours" if how == "mean" else "the power at its middle speed"
-    site.assume("Reliability", f"Each wind state gives {words}. Turbines fail independently and share one wind.", site.settings.reliability.source("state_power"))
+    site.assume("Reliability", f"Each of {len(counts)} wind states gives {words}. Turbines fail independently and share one wind.", site.settings.reliability.source("state_power"))
     return np.where((counts > 0) & (how == "mean"), means_kw, plant.curve.at(middles_ms))
 
 

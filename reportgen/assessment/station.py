@@ -1,6 +1,7 @@
 """Runs the chapters for one station, each on what the earlier ones found."""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 from datetime import datetime
 
@@ -47,7 +48,10 @@ def at_hub(site: Site, open_sql: OpenSql) -> Iterator[tuple[Shear, Hub]]:
 def assess_station(site: Site, open_sql: OpenSql, issued_at: datetime) -> tuple[Assessment, pl.DataFrame]:
     """The assessment, and the hourly hub-height series behind its chains."""
     note_data_assumptions(site)
-    with at_hub(site, open_sql) as (shear, hub):
+    with at_hub(site, open_sql) as (shear, hub), ThreadPoolExecutor(1) as beside:
+        counts = site.attempt("markov", lambda: count_chains(site, hub))
+        # The longest chapter is nearly all large arrays, which leave the interpreter free for the others.
+        synthetic = beside.submit(assess_synthesis, site, hub.hourly, counts) if counts else None
         quality, heights = assess_quality(site), assess_heights(site)
         main = next(height for height in heights if height.height_m == site.main_height_m)
         distributions = site.attempt("distributions", lambda: assess_distributions(site))
@@ -62,9 +66,9 @@ def assess_station(site: Site, open_sql: OpenSql, issued_at: datetime) -> tuple[
             reliability = site.attempt("reliability", lambda: assess_reliability(site, hub, plant, yearly))
         else:
             site.omitted |= dict.fromkeys(("matching", "reliability"), "It builds on the energy estimate, which this record does not support.")
-        if counts := site.attempt("markov", lambda: count_chains(site, hub)):
+        if counts and synthetic:
             markov = assess_markov(site, hub, counts)
-            synthesis = site.attempt("synthesis", lambda: assess_synthesis(site, hub.hourly, counts))
+            synthesis = site.attempt("synthesis", synthetic.result)
         else:
             site.omitted["synthesis"] = site.omitted["markov"]
         hub_wind = hub.hourly.frame.select("height_m", "time_local", "speed_ms", "direction_deg")

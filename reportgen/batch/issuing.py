@@ -9,9 +9,10 @@ from reportgen.batch.loading import Loaded, read_paths, store_deliveries
 from reportgen.batch.period import Period
 from reportgen.batch.reporting import Reported, current_requests, make_reports
 from reportgen.batch.requests import make_request
+from reportgen.batch.warmup import warming_up
 from reportgen.errors import UsageError
 from reportgen.settings.project import Keys, Project
-from reportgen.store.opening import reading_current, writing
+from reportgen.store.opening import creating, reading_current, writing
 from reportgen.store.stations import station_ids
 
 
@@ -42,14 +43,18 @@ def load_and_issue(
     known, reference = known_stations(project), flags.get("reference")
     is_file = reference is not None and reference not in known and Path(reference).exists()
     make_request(project, station_id or "", {k: v for k, v in flags.items() if k != "reference" or not is_file}, None, known)
-    deliveries = read_paths(paths, station_id, project, flags, listener)
-    stations = [delivery.station_id for delivery in deliveries]
-    if is_file:
-        references = read_paths([Path(str(reference))], None, project, {}, listener)
-        if len(references) > 1 or references[0].station_id in stations:
-            raise UsageError(f"--reference {reference} must hold one station, with another name than the site's. Load it first.")
-        deliveries, flags = deliveries + references, flags | {"reference": references[0].station_id}
-    for name in stations:
-        make_request(project, name, flags, None, [*known, *(delivery.station_id for delivery in deliveries)])
-    on_loaded(store_deliveries(project, deliveries, listener))
+    with creating(project.options.database):
+        deliveries = read_paths(paths, station_id, project, flags, listener)
+        stations = [delivery.station_id for delivery in deliveries]
+        if is_file:
+            references = read_paths([Path(str(reference))], None, project, {}, listener)
+            if len(references) > 1 or references[0].station_id in stations:
+                raise UsageError(f"--reference {reference} must hold one station, with another name than the site's. Load it first.")
+            deliveries, flags = deliveries + references, flags | {"reference": references[0].station_id}
+        for name in stations:
+            make_request(project, name, flags, None, [*known, *(delivery.station_id for delivery in deliveries)])
+    with warming_up(project.options.formats):
+        loaded = store_deliveries(project, deliveries, listener)
+    on_loaded(loaded)
+    del deliveries, loaded  # the files' values take much memory, and the report reads the database
     return issue(project, stations, flags, period, listener)

@@ -25,7 +25,7 @@ from reportgen.readers.units import STORED
 from reportgen.settings.project import Keys, Project, merged
 from reportgen.store import files as stored
 from reportgen.store.database import Database
-from reportgen.store.opening import reading_current, writing
+from reportgen.store.opening import creating, reading_current, writing
 from reportgen.store.stations import station_row
 from reportgen.wording import counted, listed
 
@@ -195,4 +195,6 @@ def store_deliveries(project: Project, deliveries: list[Delivery], listener: Lis
 
 
 def load(paths: Sequence[Path], station_id: str | None, project: Project, flags: Keys, listener: Listener) -> list[Loaded]:
-    return store_deliveries(project, read_paths(paths, station_id, project, flags, listener), listener)
+    with creating(project.options.database):
+        deliveries = read_paths(paths, station_id, project, flags, listener)
+    return store_deliveries(project, deliveries, listener)

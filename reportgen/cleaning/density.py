@@ -59,8 +59,8 @@ def air_densities(mast: Mast, heights_m: list[float], elevation_m: float | None,
         if share >= 0.1:
             measured[height_m] = _filled_by_month(density, mast).round(6)
     if measured and len(measured) == len(heights_m):
-        humid = " and humidity" if mast.of("humidity") else ", as dry air"
-        notice = f"Air density comes from each record's temperature and {words}{humid}, carried to each height."
+        weather = "temperature, humidity" if mast.of("humidity") else "temperature (as dry air)"
+        notice = f"Air density at each height comes from each record's {weather} and {words}."
         if share < 0.995:
             notice += f" The {1 - share:.0%} of records without them take the mean of their calendar month."
         return Density(measured, "measured", [notice])

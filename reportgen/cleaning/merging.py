@@ -61,7 +61,7 @@ def _level(mast: Mast, cups: list[Sensor], wake_sector_deg: float, notices: list
     own_m = min((vane.level_m for vane in mast.of("direction")), key=lambda h: abs(h - height_m), default=None)
     borrowed = np.any(valid, axis=0) & ~np.isnan(vane_m) & (vane_m != own_m)
     if borrowed.mean() >= 0.005:
-        others = listed(f"{h:g}" for h in np.unique(vane_m[borrowed]))
+        others = listed((f"{h:g}" for h in np.unique(vane_m[borrowed])), last="or")
         notices.append(f"At {height_m:g} m, {counted(borrowed.sum(), 'record')} take their direction from a vane at {others} m.")
     return columns
 

@@ -132,6 +132,8 @@ def walk(table: list[list[float]], history: int, uniforms: Floats) -> Ints:
     """The history after each draw from the cumulative matrix. The state is the history modulo the number of states."""
     states = len(table[0])
     kept = len(table) // states
+    if kept == 1:
+        return np.array([history := bisect_right(table[history], draw) for draw in uniforms.tolist()], dtype=np.int64)
     path = [history := history % kept * states + bisect_right(table[history], draw) for draw in uniforms.tolist()]
     return np.array(path, dtype=np.int64)
 

@@ -20,25 +20,26 @@ class TestResult:
     windows: int
 
 
-def _merge_thinnest(table: Floats) -> Floats:
-    """Joins the row with the smallest total to its smaller neighbour."""
-    totals = table.sum(axis=1)
-    row = int(totals.argmin())
-    other = min((n for n in (row - 1, row + 1) if 0 <= n < len(table)), key=lambda n: totals[n])
-    table[other] += table[row]
-    return np.delete(table, row, axis=0)
+def _join_thinnest(totals: list[float], starts: list[int]) -> None:
+    """Joins the group with the smallest total to its smaller neighbour."""
+    at = totals.index(min(totals))
+    left = min((n for n in (at - 1, at) if 0 <= n < len(totals) - 1), key=lambda n: totals[n] + totals[n + 1])
+    totals[left] += totals.pop(left + 1)
+    starts.pop(left + 1)
 
 
 def pooled(table: Floats) -> Floats | None:
     """The table with neighbouring rows and columns joined until no expected count is thin; None if none is left."""
-    total = table.sum()
-    table = table[table.sum(axis=1) > 0][:, table.sum(axis=0) > 0].astype(float)
-    while min(table.shape) >= 2:
-        row, column = table.sum(axis=1).min(), table.sum(axis=0).min()
-        if row * column >= _SMALLEST_EXPECTED * total:
-            return table
-        by_rows = table.shape[1] == 2 or (row <= column and len(table) > 2)
-        table = _merge_thinnest(table) if by_rows else _merge_thinnest(table.T).T
+    table = table[table.any(axis=1)][:, table.any(axis=0)]
+    rows, columns, total = table.sum(axis=1).tolist(), table.sum(axis=0).tolist(), table.sum()
+    row_starts, column_starts = list(range(len(rows))), list(range(len(columns)))
+    while len(rows) >= 2 and len(columns) >= 2:
+        if min(rows) * min(columns) >= _SMALLEST_EXPECTED * total:
+            return np.asarray(np.add.reduceat(np.add.reduceat(table, row_starts), column_starts, axis=1))
+        if len(columns) == 2 or (min(rows) <= min(columns) and len(rows) > 2):
+            _join_thinnest(rows, row_starts)
+        else:
+            _join_thinnest(columns, column_starts)
     return None
 
 
@@ -87,14 +88,9 @@ def bic(counts: Floats, order: int) -> float:
     return float(-2 * special.xlogy(used, transition_matrix(used)).sum() + parameters * math.log(max(used.sum(), 1)))
 
 
-def find_order(counts_by_length: list[Floats], level: float = 0.05) -> tuple[int, str, list[TestResult]]:
-    """The first order that is not rejected or cannot be tested, why the search stopped, and the tests made.
-
-    `counts_by_length` holds the counts of windows of 2, 3, ... states.
-    """
-    tests = []
-    for order, counts in enumerate(counts_by_length):
-        tests.append(test := order_test(counts))
+def find_order(tests: list[TestResult], level: float = 0.05) -> tuple[int, str]:
+    """From the tests of order 0, 1, ...: the first that is not rejected or cannot be tested, and which of the two."""
+    for order, test in enumerate(tests):
         if test.p_value is None or test.p_value >= level:
-            return order, "too thin" if test.p_value is None else "not rejected", tests
-    return len(tests), "highest order", tests
+            return order, "too thin" if test.p_value is None else "not rejected"
+    return len(tests), "highest order"

@@ -1,11 +1,10 @@
 """What templates use to number their chapters, figures and tables, and to place charts."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from jinja2 import Undefined
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 FULL_WIDTH_PT, HALF_WIDTH_PT = 490, 240
 
@@ -46,21 +45,6 @@ class Outline:
         """A placeholder, so that the charts can be drawn while the text is laid out."""
         self.charts.append(ChartSlot(name, FULL_WIDTH_PT if wide else HALF_WIDTH_PT, height_pt, description))
         return Markup(self.charts[-1].token)
-
-
-def _flat(cells: Iterable[Any]) -> Iterator[Any]:
-    for cell in cells:
-        yield from cell if isinstance(cell, list) else (cell,)
-
-
-def row(*cells: Any, text: int | list[int] = 1, total: bool = False) -> Markup:
-    """A table row. `text` is how many leading cells hold words, or which cells do; the others are numbers."""
-    worded = range(text) if isinstance(text, int) else text
-    parts = [
-        f"<td{' class=w' if index in worded else ''}>{escape('–' if cell is None or isinstance(cell, Undefined) else cell)}</td>"
-        for index, cell in enumerate(_flat(cells))
-    ]
-    return Markup(f"<tr{' class=total' if total else ''}>{''.join(parts)}</tr>")
 
 
 def where(rows: Iterable[Any] | None, **wanted: Any) -> list[Any]:

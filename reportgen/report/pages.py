@@ -1,6 +1,7 @@
 """Fills the templates, and makes the HTML into one self-contained file."""
 
 import base64
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -14,7 +15,8 @@ from reportgen import wording
 from reportgen.errors import UsageError
 from reportgen.report import numbers
 from reportgen.report.assets import FONT_FAMILY, FONT_FILES, Assets, font_path
-from reportgen.report.outline import ChartSlot, Outline, one, row, where
+from reportgen.report.outline import ChartSlot, Outline, one, where
+from reportgen.report.tables import column_shares, row, worded_columns
 from reportgen.resources import resource
 from reportgen.results.assessment import Assessment
 from reportgen.settings.station import Branding, Document
@@ -35,7 +37,7 @@ def _environment(overrides: tuple[tuple[str, str], ...]) -> Environment:
     loader = ChoiceLoader([DictLoader(dict(overrides)), FileSystemLoader(resource("templates"))])
     kind = SandboxedEnvironment if overrides else Environment
     environment = kind(
-        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True,
+        loader=loader, autoescape=True, undefined=StrictUndefined,
         finalize=lambda value: numbers.DASH if value is None else value,
     )  # fmt: skip
     environment.filters |= {
@@ -44,8 +46,13 @@ def _environment(overrides: tuple[tuple[str, str], ...]) -> Environment:
         "step": wording.step_words, "span": wording.span_words, "where": where, "one": one,
         "month": lambda number: wording.MONTHS[number - 1], "sentence": lambda text: text[:1].upper() + text[1:],
     }  # fmt: skip
-    environment.globals |= {"row": row, "FONT_FAMILY": FONT_FAMILY}
+    environment.globals |= {"row": row, "column_shares": column_shares, "worded_columns": worded_columns, "FONT_FAMILY": FONT_FAMILY}
     return environment
+
+
+def compile_templates() -> None:
+    for name in _environment(()).list_templates():
+        _environment(()).get_template(name)
 
 
 def _is_light(colour: str) -> bool:
@@ -71,7 +78,7 @@ def report_page(assessment: Assessment, assets: Assets, branding: Branding, docu
     outline = Outline()
     main = one(assessment.heights, height_m=assessment.station.main_height_m)
     html = fill("report.html", assets, branding, a=assessment, main=main, outline=outline, document=document)
-    return Page(html, tuple(outline.charts))
+    return Page(re.sub(r"\n\s+", "\n", html), tuple(outline.charts))
 
 
 def font_faces(addresses: Mapping[int, str]) -> str:

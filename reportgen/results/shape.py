@@ -14,8 +14,6 @@ from typing import Annotated, Any, ClassVar, Self, Union, dataclass_transform, g
 
 from reportgen.resources import shared_columns
 
-SIGNIFICANT_DIGITS = 12  # more would show the order in which a machine added the numbers
-
 
 @dataclass_transform(frozen_default=True)
 class Result:
@@ -66,9 +64,9 @@ def summary(cls: object) -> str:
 
 
 def plain(value: Any) -> Any:
-    """JSON-ready values."""
+    """JSON-ready values, to 12 digits: more would show the order in which a machine added the numbers."""
     if isinstance(value, float):
-        return float(f"{value:.{SIGNIFICANT_DIGITS}g}") if math.isfinite(value) else None
+        return float(f"{value:.12g}") if math.isfinite(value) else None
     if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, Result):

@@ -3,9 +3,11 @@
 import os
 import re
 import shutil
+import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -22,7 +24,7 @@ CONFIG: dict[str, str | bool | int | float | list[str]] = {
 _BUSY = re.compile("set lock|conflicting lock|already open|used by another process|different configuration|already attached", re.I)
 
 
-def _first_line(error: Exception) -> str:
+def _first_line(error: BaseException) -> str:
     return str(error).split("\n")[0]
 
 
@@ -81,8 +83,8 @@ def reading(path: Path, wait_s: float) -> Iterator[Database]:
 @contextmanager
 def writing(path: Path, wait_s: float) -> Iterator[Database]:
     """One transaction on an up-to-date database, which is created if need be."""
-    if not path.exists():
-        _create(path)
+    with creating(path):
+        pass
     with reading(path, wait_s):  # opening to write could change a file that must be refused
         pass
     with _translated(path), _connect(path, False, wait_s) as connection:
@@ -112,37 +114,64 @@ def _sweep(path: Path) -> None:
     for stale in path.parent.iterdir():
         if stale.name.startswith(f".{path.name}.") and ".tmp" in stale.name:
             owner = stale.name.removeprefix(f".{path.name}.").split(".")[0]
-            if (Path("/proc/self").exists() and not Path("/proc", owner).exists()) or time.time() - stale.stat().st_mtime > 3600:
-                stale.unlink(missing_ok=True)
+            is_orphan = Path("/proc/self").exists() and not Path("/proc", owner).exists()
+            with suppress(OSError):  # its owner may have just finished
+                if is_orphan or time.time() - stale.stat().st_mtime > 3600:
+                    stale.unlink()
 
 
-def _create(path: Path) -> None:
-    """Builds the file under another name, so that a kill cannot leave half a database."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+def _draft_of(path: Path) -> Path:
+    return path.with_name(f".{path.name}.{os.getpid()}.{threading.get_ident()}.tmp")
+
+
+def _build(draft: Path, path: Path) -> None:
+    with _translated(path), _connect(draft, False, 0) as connection:
+        database = Database(connection)
+        with database.transaction():
+            schema.upgrade(database)
+        database.run("CHECKPOINT")
+
+
+@contextmanager
+def creating(path: Path) -> Iterator[None]:
+    """Makes the database, if there is none, while the caller is busy. It appears only if the caller succeeds.
+
+    It is built under another name, so that a kill cannot leave half of one.
+    """
+    if path.exists():
+        yield
+        return
+    folder = next(parent for parent in path.absolute().parents if parent.exists())
+    draft = _draft_of(folder / path.name)
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        _sweep(path)
-        with _translated(path), _connect(draft, False, 0) as connection:
-            database = Database(connection)
-            with database.transaction():
-                schema.upgrade(database)
-            database.run("CHECKPOINT")
+        with ThreadPoolExecutor(1) as pool:
+            built = pool.submit(_build, draft, path)
+            yield
         try:
-            path.hardlink_to(draft)  # unlike a rename, this never replaces what another process just made
-        except OSError:
-            if not path.exists():
-                draft.rename(path)
-    except OSError as error:
-        raise DataError(f"{path} cannot be created ({error.strerror}). Name a writable place with --db.") from error
+            built.result()
+            path.parent.mkdir(parents=True, exist_ok=True)
+            _sweep(path)
+            _link(draft, path)
+        except (OSError, DataError) as error:
+            cause = error.strerror if isinstance(error, OSError) else _first_line(error.__cause__ or error)
+            raise DataError(f"{path} cannot be created ({cause}). Name a writable place with free space, with --db.") from error
     finally:
-        if path.parent.is_dir():
-            draft.unlink(missing_ok=True)
-            draft.with_name(f"{draft.name}.wal").unlink(missing_ok=True)
+        for leftover in (draft, draft.with_name(f"{draft.name}.wal")):
+            with suppress(OSError):
+                leftover.unlink()
+
+
+def _link(draft: Path, path: Path) -> None:
+    try:
+        path.hardlink_to(draft)  # unlike a rename, this never replaces what another process has just made
+    except OSError:
+        if not path.exists():
+            draft.rename(path)
 
 
 def write_snapshot(path: Path, snapshot: Path, wait_s: float) -> None:
     """Replaces `snapshot` in one step by a read-only copy. Clients that have the old one open keep it."""
-    draft = snapshot.with_name(f".{snapshot.name}.{os.getpid()}.tmp")
+    draft = _draft_of(snapshot)
     try:
         snapshot.parent.mkdir(parents=True, exist_ok=True)
         _sweep(snapshot)

@@ -1,6 +1,7 @@
 """Reads one station through the views that users query too."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 from datetime import datetime, timedelta
@@ -63,13 +64,13 @@ def station_row(database: Database, station_id: str) -> StationRow:
 
 @contextmanager
 def _one_thread(database: Database) -> Iterator[None]:
-    """Sums added in one order are the same on every run."""
+    """One thread a query adds sums in one order, the same on every run. Queries still run side by side."""
     database.run("SET threads = 1")
     yield
     database.run("RESET threads")
 
 
-def read_view(database: Database, station_id: str, name: str) -> pl.DataFrame:
+def _read_view(database: Database, station_id: str, name: str) -> pl.DataFrame:
     columns, order = _REPORT_VIEWS[name]
     frame = database.frame(f"SELECT {columns} FROM {name} WHERE station_id = {quoted_text(station_id)}")
     keys = [key for key in order.split(", ") if key in frame.columns]
@@ -86,8 +87,13 @@ def read_station(
         with _scratch() as copy:
             _copy_period(database, copy, row, start, end)
             return replace(read_station(copy, station_id, views=views), is_period=True)
-    with _one_thread(database):
-        return StationData(row, {name: read_view(database, station_id, name) for name in views})
+
+    def read(name: str) -> pl.DataFrame:
+        with database.connection.cursor() as cursor:
+            return _read_view(Database(cursor), station_id, name)
+
+    with _one_thread(database), ThreadPoolExecutor(2) as pool:
+        return StationData(row, dict(zip(views, pool.map(read, views), strict=True)))
 
 
 @contextmanager

@@ -1,0 +1,60 @@
+"""Rows and column widths for the templates' tables."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from html import unescape
+from itertools import zip_longest
+from typing import Any
+
+from jinja2 import Undefined
+from markupsafe import Markup, escape
+
+# The page's width and a cell's padding, in the font size of a normal and of a dense table.
+_PAGE_EM, _PADDING_EM = {False: 57.0, True: 64.0}, {False: 0.9, True: 0.6}
+_NARROW, _WIDE = " .,:;'()|/ijlftrI\u00a0", "mwMW%\u2003"
+
+
+def _flat(cells: Iterable[Any]) -> Iterator[Any]:
+    for cell in cells:
+        yield from cell if isinstance(cell, list) else (cell,)
+
+
+def worded_columns(text: int | list[int]) -> Sequence[int]:
+    return range(text) if isinstance(text, int) else text
+
+
+def row(*cells: Any, text: int | list[int] = 1, total: bool = False) -> Markup:
+    """A table row. `text` is how many leading cells hold words, or which cells do; the others are numbers."""
+    worded = worded_columns(text)
+    parts = [
+        f"<td{' class=w' if index in worded else ''}>{escape('–' if cell is None or isinstance(cell, Undefined) else cell)}</td>"
+        for index, cell in enumerate(_flat(cells))
+    ]
+    return Markup(f"<tr{' class=total' if total else ''}>{''.join(parts)}</tr>")
+
+
+def _width_em(text: str) -> float:
+    """A little more than the typeface needs."""
+    return sum(0.3 if c in _NARROW else 0.87 if c in _WIDE else 1.0 if c > "\u2e7f" else 0.62 if c.isupper() else 0.54 for c in text)
+
+
+def column_shares(headers: list[str], body: str, text: int | list[int], dense: bool) -> list[float]:
+    """Each column's percent of the width. WeasyPrint would lay every cell out twice more to find them."""
+    rows = [re.findall(r"<td[^>]*>(.*?)</td>", line, re.DOTALL) for line in str.split(body, "</tr>")]
+    worded, padding_em, page_em = worded_columns(text), _PADDING_EM[dense], _PAGE_EM[dense]
+    least, wanted = [], []
+    for index, (header, *cells) in enumerate(zip_longest(headers, *filter(None, rows), fillvalue="")):
+        name, _, unit = header.partition("|")
+        lines = {unescape(line) for cell in cells for line in cell.split("<br>")}
+        widest = max(map(_width_em, (*lines, unit)))
+        unbroken = min(widest, max(_width_em(word) for line in (*lines, unit) for word in line.split(" ")), 14) if index in worded else widest
+        least.append(max(unbroken, *map(_width_em, name.split(" "))) + padding_em)
+        wanted.append(max(widest, _width_em(name)) + padding_em)
+    if sum(wanted) <= page_em:
+        widths = [width + (page_em - sum(wanted)) / len(wanted) for width in wanted]
+    else:  # short columns get what they want, and the long ones share the rest
+        spare, widths = max(page_em - sum(least), 0), list(least)
+        for done, index in enumerate(sorted(range(len(least)), key=lambda n: wanted[n] - least[n])):
+            widths[index] += (more := min(wanted[index] - least[index], spare / (len(least) - done)))
+            spare -= more
+    return [round(100 * width / sum(widths), 1) for width in widths]
