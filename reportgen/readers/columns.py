@@ -77,7 +77,7 @@ def choose_columns(table: Table, layout: Layout, hints: Hints, taken: tuple[str,
     meanings = {name: m for name, m in meanings.items() if not (m.weak and m.quantity in strong)}
     guessed = [name for name, meaning in of_kind(meanings, Quantity.SPEED).items() if meaning.weak]
     if guessed and not hints.speed:
-        layout.notices.append(f"{listed(guessed, 4)} was taken for the wind speed by its symbol or unit; --speed sets it.")
+        layout.notices.append(f"{listed(guessed, 4)} was taken for the wind speed on little evidence; --speed sets it.")
     parents = _parents(meanings)
     for specs, quantity in ((hints.speed, Quantity.SPEED), (hints.direction, Quantity.DIRECTION)):
         if specs:

@@ -105,7 +105,7 @@ def _split_stamps(text: pl.Series) -> pl.DataFrame:
         for zone in groups["zone"].drop_nulls().unique()
     }
     return groups.select(
-        date=(pl.col("date") + pl.col("tail")).fill_null(text),
+        date=(pl.col("date") + " " + pl.col("tail")).str.strip_chars().fill_null(text),
         seconds=pl.when(pl.col("hour").is_null()).then(0.0).otherwise(_seconds_of_day()),
         offset_s=pl.col("zone").replace_strict(offsets, default=None, return_dtype=pl.Int64),
     )

@@ -18,7 +18,7 @@ _HEIGHT = re.compile(
     rf"(?:[ _]?({_BOOM}|[ab]))?(?=$|[^a-z]|{_STATISTIC}|wind|speed|dir|agl)"
 )
 _DURATION = re.compile(r"\d+[ _-]?(?:min(?:ute)?s?|sec(?:ond)?s?|hours?|hrs?|h)(?![a-z])|(?<![a-z])ch(?:annel)?[ _]?\d+")
-_LETTER_UNITS = {"c": "°C", "f": "°F", "k": "K", "tmpc": "°C", "airtc": "°C", "tmpf": "°F"}
+_LETTER_UNITS = {"c": "°C", "f": "°F", "k": "K", "tmpc": "°C", "airtc": "°C", "tc": "°C", "tmpf": "°F"}
 _FAMILY_QUANTITY = {"speed": Quantity.SPEED, "temperature": Quantity.TEMPERATURE, "pressure": Quantity.PRESSURE}
 
 
@@ -105,7 +105,9 @@ def _quantity(roles: set[str], words: list[str], unit: str | None) -> tuple[Quan
             return Quantity.SPEED_SD, False
         if roles & {"gust", "max"}:
             return Quantity.GUST, "gust" not in roles and not named
-        return Quantity.SPEED, not named
+        # "Speed limit" may be anything, unless the name also speaks of wind or of a cup.
+        unknown = any(len(word) > 2 and word not in ROLES for word in words)
+        return Quantity.SPEED, not named or (unknown and not family and not roles & {"wind", "windspeed"})
     if letter in ("slp", "mslp", "msl", "qnh", "qff"):
         return Quantity.SEA_LEVEL_PRESSURE, False
     if "analog" in words and not roles & {"sd", "max"} and family in _FAMILY_QUANTITY:
@@ -162,6 +164,7 @@ def _parse(name: str, unit_text: str) -> tuple[Quantity | None, Meaning]:
         sides = {"north": "n", "south": "s", "east": "e", "west": "w"}
         boom = next((sides.get(word, word) for word in words if word in BOOMS_DEG or word in sides), None)
     quantity, weak = _quantity(roles, [word for word in words if word != boom], unit)
+    weak = weak and not (height_m is not None and "speed" in roles)
     # ALLSKY_KT is no speed in knots: beside unknown words, a unit counts only where it is set apart.
     if weak and unit and not unit_below and not re.search(r"[(\[/]", name):
         quantity = None if any(len(word) > 1 and word not in ROLES for word in words) else quantity

@@ -33,13 +33,13 @@ class Parsed:
     unit: str | None = None  # written in the cells, as in "12 mph"
 
 
-def parse_number(text: str, thousands: bool = False) -> float | None:
+def parse_number(text: str) -> float | None:
     text = re.sub(r"[\s'’]", "", text.replace("−", "-").lstrip("=").strip('"'))
+    text = re.sub(r"^\((.*)\)$|^([\d.,]+)-$", r"-\1\2", text)  # negatives as accountants write them
     if not re.fullmatch(r"[-+]?[\d.,]*\d[\d.,]*(?:e[-+]?\d+)?", text):
         return None
-    if thousands or ("," in text and "." in text):
-        group = "[.,]" if thousands else ("," if text.rfind(".") > text.rfind(",") else r"\.")
-        text = re.sub(group, "", text)
+    if "," in text and "." in text:
+        text = text.replace("," if text.rfind(".") > text.rfind(",") else ".", "")
     try:
         return float(text.replace(",", "."))
     except ValueError:

@@ -68,8 +68,13 @@ def _by_station(table: Table, layout: Layout, columns: TimeColumns) -> list[tupl
     dated = table.cells[columns.names[0]].cast(pl.String).str.contains(r"\d").fill_null(False)
     table.reject(~dated, "no date or time that can be read")
     keys = keys.filter(dated).fill_null(strategy="forward").fill_null(strategy="backward")
-    if not layout.station_column and keys.n_unique() in (1, len(keys)):
-        return [(layout.source_station, table)]
+    if not layout.station_column:
+        # A label on a stray row or two is a slip of the keyboard, unless that row repeats another's time.
+        labels = keys.rename("label").value_counts().filter(pl.col("count") >= 3).height
+        if keys.n_unique() == 1 or (labels <= 1 and not table.cells.select(columns.names).is_duplicated().any()):
+            if keys.n_unique() > 1:
+                table.notices.append(f"The column {column} differs in a few rows, which were kept as part of one station.")
+            return [(layout.source_station, table)]
     return [(None if key is None else str(key), part) for key, part in _parts(table, keys)]
 
 

@@ -22,6 +22,7 @@ _TOKEN = {
     WIDE_SPACES: r"\S+(?: \S+)*",
 }
 _NUMBER = re.compile(r"""[='"]*[-+−]?(?:\d[\d.,' \xa0]*|[.,]\d+)(?:[eE][-+]?\d+)?"?""")
+_HEIGHT_TITLE = re.compile(r"\D{0,16}\d+(?:[.,]\d+)? ?(?:m|ft)\b[^\d/]{0,12}")
 _DATE = re.compile(r"\d[-/.]\d\d?[-/.]\d|\d[-/. ]+[^\W\d]{3,9}\.?[-/., ]+\d|^[^\W\d]{3,9}\.? \d\d?\w*,? \d{4}|\d:\d\d|\d{8}")
 
 
@@ -53,6 +54,19 @@ class Header:
     first_data_line: int  # counted from 0
     line: int | None = None
     below: list[list[str]] = field(default_factory=list)
+    above: list[str] = field(default_factory=list)
+
+    def column_names(self) -> list[str]:
+        """A spreadsheet's merged cell names all the columns under it, and may hold their height."""
+        names, height = list(self.names), ""
+        for index, above in enumerate(self.above[: len(names)] + [""] * (len(names) - len(self.above))):
+            if index and not names[index] and any(row[index : index + 1] not in ([], [""]) for row in self.below[:1]):
+                names[index] = f"{next(filter(None, reversed(self.names[:index])), '')} {self.below[0][index]}"
+            height = above if index and _HEIGHT_TITLE.fullmatch(above) else "" if above else height
+            meaning = meaning_of(names[index]) if height else None
+            if meaning and meaning.height_m is None:
+                names[index] += f" {height}"
+        return unique_names(names)
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -67,10 +81,12 @@ def _filled(cells: list[str]) -> int:
 
 
 def _is_data(cells: list[str]) -> bool:
-    cells = [cell for cell in cells[:60] if cell]
+    width, cells = len(cells), [cell for cell in cells[:60] if cell]
+    if len(cells) < 2:  # a time whose values are all missing
+        return width >= 2 and bool(re.match(r"\d+[-/.]\d+[-/.]\d", cells[0] if cells else ""))
     numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
-    dated = any(len(cell) < 45 and _DATE.search(cell) and not re.search(r"[=]|[a-z]:", cell) for cell in cells[:12])
-    return len(cells) >= 2 and (dated or (numbers >= 2 and numbers >= 0.5 * len(cells) and not time_role(cells[0])))
+    dated = any(len(cell) < 45 and _DATE.search(cell) and not re.search(r"=|[a-z]:", cell) and not time_role(cell) for cell in cells[:12])
+    return dated or (numbers >= 2 and numbers >= 0.5 * len(cells) and not time_role(cells[0]))
 
 
 def _name_score(cells: list[str]) -> int:
@@ -105,7 +121,8 @@ def _header_for(sample: list[tuple[int, str]], separator: str) -> tuple[tuple[in
             rank = (_name_score(names) - 15 * misfit, len(names) == width, min(_filled(names), width), -index)
             if best is None or rank > best[0]:
                 below = [cells for _, cells in rows[index + 1 : start] if not any(map(_NUMBER.fullmatch, cells[:1]))]
-                best = rank, Header(separator, names, rows[start][0], number, below)
+                above = rows[index - 1][1] if index and separator not in _TOKEN else []
+                best = rank, Header(separator, names, rows[start][0], number, below, above)
     first = is_data.index(True)
     if best is None or (best[0][0] < 10 and first == 0 and sum(is_data[:3]) == len(is_data[:3])):
         return (-20, False, 0, 0), Header(separator, [f"column{n + 1}" for n in range(width)], rows[first][0])
@@ -138,6 +155,9 @@ def find_header(sheet: Sheet, lines: pl.Series) -> Header:
     separator = declared[1] if declared else sheet.separator
     choices = [separator] if separator else [s for s in SEPARATORS if s in _TOKEN or any(s in x for _, x in sample)]
     found = [header for choice in choices if (header := _header_for(sample, choice))]
+    ends_on_header = any(_name_score(split(line, choice)) >= 20 for _, line in sample[-3:] for choice in choices)
+    if ends_on_header and not any(header.line is not None for _, header in found):
+        raise UnreadableError("it has a header but no rows. Export the data again.")
     if not found:
         raise NoWindError(
             f"no table with rows of times and numbers was found in its first {min(len(start), len(lines)):,} lines "
@@ -171,7 +191,7 @@ def read_table(sheet: Sheet, header: Header | None = None) -> Table:
     check_shape(len(sheet.lines), len(header.names))
     body = pl.DataFrame({"line": sheet.lines}).with_row_index("number", 1).slice(header.first_data_line)
     body = body.filter(pl.col("line").str.contains(r'[^\s,;|"]'))
-    names = unique_names(header.names)
+    names = header.column_names()
     table = (_split_aligned if header.separator in _TOKEN else _split_delimited)(body, names, header.separator)
     table.preamble = sheet.lines.head(header.first_data_line if header.line is None else header.line).to_list()
     table.has_header = header.line is not None
@@ -207,31 +227,11 @@ def _drop_repeated_headers(table: Table, body: pl.DataFrame, header: Header) -> 
         table.bad_lines = [bad for bad in table.bad_lines if bad.line not in repeats]
 
 
-def _mend_quotes(body: pl.DataFrame, separator: str) -> pl.DataFrame:
-    """Joins the lines of a quoted cell that spans several, and drops quotes that never close."""
-    odd = (body["line"].str.count_matches('"', literal=True) % 2 == 1).arg_true().to_list()
-    if not odd:
-        return body
-    lines, gone = body["line"].to_list(), set[int]()
-    for first, following in zip(odd, [*odd[1:], len(lines) + 99], strict=True):
-        if first in gone:
-            continue
-        rest = lines[first + 1 : following + 1] if following - first <= 10 else []
-        if rest and f'{separator}"' in f"{separator}{lines[first]}" and not any(_DATE.match(x.lstrip('"')) for x in rest):
-            lines[first] = " ".join([lines[first], *rest])
-            gone.update(range(first + 1, following + 1))
-        else:
-            lines[first] = lines[first].replace('"', "")
-    keep = pl.Series([index not in gone for index in range(len(lines))])
-    return body.with_columns(line=pl.Series(lines)).filter(keep)
-
-
 def _split_delimited(body: pl.DataFrame, names: list[str], separator: str) -> Table:
     quoted = body["line"].str.contains('"', literal=True).any()
     if quoted:
-        body = _mend_quotes(body, separator)
         # Only a quote that opens a cell protects separators; rewrite every other line in that form.
-        cell = rf'(?:"(?:[^"]|"")*"|[^"{re.escape(separator)}]*)'.replace("\\\t", "\t")
+        cell = rf'(?:"(?:[^"]|"")*"|[^"{separator}]*)' 
         odd = (~body["line"].str.contains(rf"^{cell}(?:[{separator}]{cell})*$")).arg_true()
         tidy = [
             separator.join('"{}"'.format(cell.replace('"', "")) for cell in split(line, separator))

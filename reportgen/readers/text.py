@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import pairwise
 
 import polars as pl
 
@@ -76,4 +77,19 @@ def split_lines(text: str) -> pl.Series:
             f"line {too_long[0] + 1} is over the limit of {limits.MAX_LINE_CHARACTERS:,} characters. "
             "Export the data as a table with one record a line."
         )
-    return lines
+    return _mend_quotes(lines) if '"' in text else lines
+
+
+def _mend_quotes(lines: pl.Series) -> pl.Series:
+    """Joins the lines of a quoted cell that spans several, and drops quotes that never close. Lines keep their numbers."""
+    odd = (lines.str.count_matches('"', literal=True) % 2 == 1).arg_true().to_list()
+    mended: dict[int, str] = {}
+    for first, following in pairwise([*odd, 2 * len(lines) + 99]):
+        if first not in mended:
+            rest = lines[first + 1 : following + 1].to_list() if following - first <= 10 else []
+            opens_a_cell = re.search(r'(?:^|[,;\t|])"(?:[^"]|"")*$', lines[first])
+            if rest and opens_a_cell and not any(re.match(r'"?\d+[-/.]\d+[-/.]\d', line) for line in rest):
+                mended |= {first: " ".join([lines[first], *rest])} | dict.fromkeys(range(first + 1, following + 1), "")
+            else:
+                mended[first] = lines[first].replace('"', "")
+    return lines.scatter(list(mended), list(mended.values())) if mended else lines

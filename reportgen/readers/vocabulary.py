@@ -13,7 +13,7 @@ _WORDS = {
     "gust": "gust gusts gst fx boe boen spitze rafale rafales racha rafaga rajada raffica stoot vindkast kast poryw",
     "max": "max maximum maxima maximo maximale massima peak highest",
     "min": "min minimum minima minimo minimale lowest lull",
-    "temperature": """temperature temp tmp temperatur temperatura temperatuur lampotila teplota tair atmp airtc ta tt
+    "temperature": """temperature temp tmp temperatur temperatura temperatuur lampotila teplota tair atmp airtc tc ta tt
         drybulb tmpc tmpf температура""",
     "pressure": """pressure press pres pression presion pressao pressione druck druk trykk tryck cisnienie baro bar
         barometer barometric bp ps psfc qfe давление""",

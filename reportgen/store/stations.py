@@ -38,6 +38,7 @@ _REPORT_VIEWS = {
     "channels": ("*", "channel_key"),
     "source_files": ("*", "file_id"),
 }
+_STATIONS = f"SELECT {', '.join(StationRow.__annotations__)} FROM stations"
 SERIES_VIEWS = ("wind", "turbulence", "channels")
 REFERENCE_VIEWS = ("wind", "source_files")
 
@@ -52,11 +53,11 @@ def unknown_station(station_id: str, known: list[str]) -> DataError:
 
 
 def station_rows(database: Database) -> dict[str, StationRow]:
-    return {row["station_id"]: StationRow(**row) for row in database.rows("FROM stations ORDER BY station_id")}
+    return {row["station_id"]: StationRow(**row) for row in database.rows(f"{_STATIONS} ORDER BY station_id")}
 
 
 def station_row(database: Database, station_id: str) -> StationRow:
-    rows = database.rows("FROM stations WHERE station_id = ?", [station_id])
+    rows = database.rows(f"{_STATIONS} WHERE station_id = ?", [station_id])
     if not rows:
         raise unknown_station(station_id, station_ids(database))
     return StationRow(**rows[0])

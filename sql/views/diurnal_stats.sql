@@ -19,6 +19,7 @@ possible AS (
 )
 SELECT
     measured.*,
+    possible_records,
     records / possible_records AS recovery
 FROM measured
 JOIN possible USING (station_id, hour);

@@ -21,6 +21,7 @@ possible AS (
 SELECT
     measured.*,
     season_year AS year, -- The same as season_year.
+    possible_records,
     records / possible_records AS recovery
 FROM measured
 JOIN possible USING (station_id, season_year, season);
