@@ -1,6 +1,7 @@
 import logging
 import os
 import shlex
+import shutil
 import sys
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from hypothesis import settings
 
 import reportgen
 from reportgen.cli.main import main
+from reportgen.store import opening
 from tests.support import Ran, process
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
@@ -17,8 +19,18 @@ logging.getLogger("reportgen").addHandler(logging.NullHandler())
 _SHARED = Path(os.environ["REPORTGEN_SHARED"]).resolve() if os.environ.get("REPORTGEN_SHARED") else None
 
 
+@pytest.fixture(scope="session")
+def _empty_database(tmp_path_factory):
+    path = tmp_path_factory.mktemp("empty") / "wind.duckdb"
+    with opening.creating(path):
+        pass
+    return path
+
+
 @pytest.fixture(autouse=True)
-def _own_folder(tmp_path, monkeypatch):
+def _own_folder(tmp_path, monkeypatch, _empty_database):
+    # Building an empty database takes a second, so tests in this process copy one that was built once.
+    monkeypatch.setattr(opening, "_build", lambda draft, _: shutil.copyfile(_empty_database, draft))
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("REPORTGEN_DEBUG", "1")
 

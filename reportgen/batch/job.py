@@ -15,7 +15,6 @@ from reportgen.store.stations import series_sql
 from reportgen.version import __version__
 
 if TYPE_CHECKING:
-    from reportgen.assessment.site import Site
     from reportgen.results.assessment import Assessment
 
 
@@ -39,17 +38,16 @@ class Made:
     notices: tuple[str, ...]
 
 
-def site_of(job: Job) -> "Site":
-    from reportgen.assessment.site import Extras, Site
-
-    request = job.request
-    return Site(job.data, request.settings, Extras(request.curve, request.load, request.irradiance_table, job.reference))
-
-
 def assess_job(job: Job) -> "tuple[Assessment, pl.DataFrame]":
+    from threadpoolctl import threadpool_limits
+
+    from reportgen.assessment.site import Extras, Site
     from reportgen.assessment.station import assess_station
 
-    return assess_station(site_of(job), series_sql, job.issued_at)
+    request = job.request
+    site = Site(job.data, request.settings, Extras(request.curve, request.load, request.irradiance_table, job.reference))
+    with threadpool_limits(1):  # else the last digit of a long sum would depend on the host's cores
+        return assess_station(site, series_sql, job.issued_at)
 
 
 def _headline(a: "Assessment") -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The `reportgen` command."""
 
+import atexit
 import gc
 import os
 import sys
@@ -61,3 +62,5 @@ def main() -> None:
     except ReportgenError as error:
         fail(error)
         sys.exit(error.exit_code)
+    finally:
+        atexit.register(gc.freeze)  # no need to sort out millions of objects just before the process ends

@@ -1,5 +1,6 @@
 """The typeface, and what a project adds to the look of its reports."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,6 +12,11 @@ FONT_FILES = {400: "SourceSansPro-Regular.ttf", 600: "SourceSansPro-Semibold.ttf
 
 def font_path(weight: int) -> Path:
     return installed_file("font_source_sans_pro", "files", FONT_FILES[weight])
+
+
+def without_emoji(text: str) -> str:
+    """An emoji font can make WeasyPrint drop a chart, and without one the PDF's text cannot be searched."""
+    return re.sub("[\U0001f000-\U0001faff\U000e0020-\U000e007f\u2300-\u23ff\u2600-\u27bf\u2b00-\u2bff\ufe0f\u200d\u20e3]", "", text)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from urllib.request import DataHandler, Request
 from markupsafe import escape
 
 from reportgen.errors import DataError
-from reportgen.report.assets import FONT_FILES, font_path
+from reportgen.report.assets import FONT_FILES, font_path, without_emoji
 from reportgen.report.outline import ChartSlot
 from reportgen.report.pages import FONTS_TOKEN, Page, font_faces
 
@@ -46,7 +46,7 @@ def load_engine() -> Any:
 
 def pdf_bytes(page: Page, charts: Mapping[ChartSlot, str]) -> bytes:
     weasyprint = load_engine()
-    html = page.html.replace(FONTS_TOKEN, font_faces({weight: f"report:font/{weight}" for weight in FONT_FILES}), 1)
+    html = without_emoji(page.html).replace(FONTS_TOKEN, font_faces({weight: f"report:font/{weight}" for weight in FONT_FILES}), 1)
     files = {f"report:font/{weight}": ("font/ttf", font_path(weight).read_bytes()) for weight in FONT_FILES}
     # As images, the charts bypass the HTML parser and the style sheet, which would cost more than drawing them.
     for number, slot in enumerate(page.charts):

@@ -57,9 +57,8 @@ def to_frame(database: Database, sql: str, parameters: Mapping[str, Any]) -> "pl
 def to_parquet(database: Database, sql: str, parameters: Mapping[str, Any], path: Path) -> None:
     with _as_usage_error():
         text = _statement(database, sql, parameters)
-        tokens = duckdb.tokenize(text)
-        if tokens and text.encode()[tokens[-1][0] :].startswith(b";"):
-            text = text.encode()[: tokens[-1][0]].decode()
+        ends = (at for at, _ in duckdb.tokenize(text) if text.encode()[at : at + 1] == b";")
+        text = text.encode()[: next(ends, None)].decode()
         database.run(f"COPY (FROM ({text}\n)) TO {quoted_text(str(path))} (FORMAT parquet)", dict(parameters) or None)
 
 

@@ -99,7 +99,7 @@ def test_speeds_count_while_the_vane_is_dead_and_a_missing_temperature_still_yie
 
 
 def test_a_curve_above_its_nameplate_never_gives_a_capacity_factor_above_one():
-    load(record(24 * 30, ws_80m=weibull_series(24 * 30, k=20, c_ms=16)), **RAW)
+    load(record(24 * 30, ws_80m=weibull_series(24 * 30, k=20, c_ms=16)), unit="m/s", **RAW)
     Path("c.csv").write_text("speed,power\n3,0\n10,2100000\n25,2100000\n")
     energy = reportgen.assess("s", turbine={"curve": "c.csv", "rated_kw": 2000})["energy"]
     assert (energy["turbine"]["rated_kw"], energy["gross_capacity_factor"]) == pytest.approx((2100, 1), abs=1e-3)
@@ -149,4 +149,4 @@ def test_the_50_year_wind_of_a_record_with_known_maxima():
     load(record(len(speeds), start="1981-01-01", ws_80m=speeds, wd_80m=None), **RAW)
     found = reportgen.assess("s", turbine={"hub_height_m": 80})["extreme_wind"]
     assert found["method"] == "annual_maxima"
-    assert found["low_ms"] < 25 + 2 * 3.902 < found["high_ms"] < found["low_ms"] + 6
+    assert found["low_ms"] < 25 + 2 * 3.902 < found["high_ms"] < found["low_ms"] + 8

@@ -130,7 +130,7 @@ def test_a_full_disk_loses_nothing(cli):
 
 @contextmanager
 def client(path):
-    script = "import duckdb, sys; db = duckdb.connect(sys.argv[1], read_only=True); print(flush=True); input(); print(db.sql('SELECT count(*) FROM wind').fetchone()[0])"
+    script = "import duckdb, sys; db = duckdb.connect(sys.argv[1], read_only=True); print(flush=True); input(); print(db.sql('SELECT count(*) FROM wind').fetchall()[0][0])"
     with started(sys.executable, "-c", script, path, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as child:
         child.stdout.readline()
         yield child

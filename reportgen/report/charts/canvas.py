@@ -13,6 +13,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import IdentityTransform
 
+from reportgen.report.assets import without_emoji
 from reportgen.report.charts.svg import CompactSvg, text_width_pt
 from reportgen.report.numbers import short
 from reportgen.wording import MONTHS, printable
@@ -31,8 +32,8 @@ Ticks = dict[Any, str]
 
 
 def label_text(text: str, most: int = 28) -> str:
-    """A user's text, short enough for a chart and without the emoji that would break its PDF."""
-    text = "".join(char for char in printable(text) if ord(char) < 0x10000 and not 0x2600 <= ord(char) < 0x2C00)
+    """A user's text, made fit for a chart."""
+    text = without_emoji(printable(text))
     return text if len(text) <= most else f"{text[: most - 1]}…"
 
 

@@ -1,0 +1,63 @@
+"""The public mast and MERRA-2, from raw files to results, against a script that uses brightwind and SciPy."""
+
+import sys
+import tempfile
+import time
+from functools import wraps
+from importlib import import_module
+from pathlib import Path
+
+from measure import REPORTGEN, Cost, in_turn, required, timed
+
+FILES = [required("REPORTGEN_SHARED") / "data/mast" / name for name in ("mast.csv.gz", "merra2.csv.gz")]
+ASSESS = ("assess", FILES[0], "--station", "mast", "--reference", FILES[1], "--quiet", "--format")
+STAGES = {
+    "read the files": ("batch.issuing", "read_paths"),
+    "store and clean": ("batch.issuing", "store_deliveries"),
+    "read the views": ("batch.reporting", "read_job"),
+    "assess": ("batch.job", "assess_job"),
+    "draw the charts": ("report.files", "draw_charts"),
+    "lay out the PDF": ("report.pdf", "pdf_bytes"),
+    "save results and files": ("batch.reporting", "_publish"),
+}
+
+
+def ours(formats: str) -> Cost:
+    with tempfile.TemporaryDirectory() as folder:
+        return timed(*REPORTGEN, *ASSESS, formats, cwd=Path(folder))
+
+
+def print_stages() -> None:
+    from reportgen.cli.main import main
+
+    spent_s = dict.fromkeys(STAGES, 0.0)
+
+    def watched(stage, function):
+        @wraps(function)
+        def call(*arguments):
+            began = time.perf_counter()
+            result = function(*arguments)
+            spent_s[stage] += time.perf_counter() - began
+            return result
+
+        return call
+
+    began = time.perf_counter()
+    for stage, (module_name, name) in STAGES.items():
+        module = import_module(f"reportgen.{module_name}")
+        setattr(module, name, watched(stage, getattr(module, name)))
+    with tempfile.TemporaryDirectory() as folder:
+        sys.argv[1:] = map(str, (*ASSESS, "json,html,pdf", "--db", Path(folder, "w.duckdb"), "--out", folder))
+        try:
+            main()
+        except SystemExit:
+            total_s = time.perf_counter() - began
+    for stage, seconds in (spent_s | {"imports and the rest": total_s - sum(spent_s.values())}).items():
+        print(f"{stage:24} {seconds / total_s:4.0%}")
+
+
+if __name__ == "__main__":
+    script = (required("REPORTGEN_PEERS_PYTHON"), Path(__file__).with_name("peer_script.py"), *FILES)
+    cases = {"brightwind and SciPy": lambda: timed(*script), "JSON": lambda: ours("json"), "JSON, HTML and PDF": lambda: ours("json,html,pdf")}
+    in_turn(cases, rounds=int(sys.argv[1]) if sys.argv[1:] else 5)
+    print_stages()
