@@ -24,6 +24,8 @@ bw.Shear.Average(cups, heights)
 bw.Shear.TimeOfDay(cups, heights)
 bw.Shear.BySector(cups, heights, direction)
 bw.TI.by_speed(speed, mast["Spd80mNStd"], return_data=True)
-bw.Correl.OrdinaryLeastSquares(merra2["WS50m_m/s"], speed, averaging_prd="1D", coverage_threshold=0.9).run(show_params=False)
+bw.Correl.OrdinaryLeastSquares(merra2["WS50m_m/s"], speed, averaging_prd="1D", coverage_threshold=0.9).run(
+    show_params=False
+)
 for family in (stats.weibull_min, stats.gamma, stats.lognorm):
     family.fit(speed.dropna(), floc=0)

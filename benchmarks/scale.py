@@ -14,7 +14,9 @@ from scipy import signal, special
 HOURS, MAST_ROWS = 87_648, 95_629
 
 
-def synthetic(rows: int, step_min: int, seed: int, heights_m: tuple[int, ...] = (80,), booms: tuple[str, ...] = ("",)) -> pl.DataFrame:
+def synthetic(
+    rows: int, step_min: int, seed: int, heights_m: tuple[int, ...] = (80,), booms: tuple[str, ...] = ("",)
+) -> pl.DataFrame:
     random, memory = np.random.default_rng(seed), 0.95 ** (step_min / 60)
 
     def wander() -> np.ndarray:
@@ -22,17 +24,28 @@ def synthetic(rows: int, step_min: int, seed: int, heights_m: tuple[int, ...] = 
 
     speed_ms, direction_deg = 8 * np.sqrt(-special.log_ndtr(-wander())), 230 + 70 * wander()
     first = datetime(2005, 1, 1)
-    columns = {"Timestamp": pl.datetime_range(first, first + timedelta(minutes=step_min * (rows - 1)), f"{step_min}m", eager=True)}
+    columns = {
+        "Timestamp": pl.datetime_range(
+            first, first + timedelta(minutes=step_min * (rows - 1)), f"{step_min}m", eager=True
+        )
+    }
     for height_m, boom in itertools.product(heights_m, booms):
         own_ms = speed_ms * (height_m / 80) ** 0.14 * random.normal(1, 0.01, rows)
         columns[f"Spd{height_m}m{boom}"] = own_ms
         if boom:
             sd_ms = own_ms * random.uniform(0.08, 0.16, rows)
             columns |= {f"Spd{height_m}m{boom}Std": sd_ms, f"Spd{height_m}m{boom}Max": own_ms + 2.5 * sd_ms}
-            columns |= {f"Dir{height_m}m": (direction_deg + random.normal(0, 2, rows)) % 360, f"Dir{height_m}mStd": random.uniform(3, 12, rows)}
+            columns |= {
+                f"Dir{height_m}m": (direction_deg + random.normal(0, 2, rows)) % 360,
+                f"Dir{height_m}mStd": random.uniform(3, 12, rows),
+            }
     columns |= {"Dir80m": direction_deg % 360, "T2m": 12 + 4 * wander(), "P2m": 1000 + 5 * wander()}
     if booms[0]:
-        columns |= {"RH2m": random.uniform(50, 100, rows), "PrcpTot": np.zeros(rows), "BattMin": random.normal(12.7, 0.1, rows)}
+        columns |= {
+            "RH2m": random.uniform(50, 100, rows),
+            "PrcpTot": np.zeros(rows),
+            "BattMin": random.normal(12.7, 0.1, rows),
+        }
     return pl.DataFrame(columns).with_columns(pl.col(pl.Float64).round(3))
 
 
@@ -54,10 +67,18 @@ def network(root: Path) -> None:
     timed(*REPORTGEN, "run", cwd=alone)
     first = timed(*REPORTGEN, "run", cwd=crowd)
     size_mb = (crowd / "wind.duckdb").stat().st_size / 2**20
-    print(f"first run of 100 stations: {first.seconds:.0f} s, {first.peak_mb:.0f} MB of memory, database {size_mb:.0f} MB")
+    print(
+        f"first run of 100 stations: {first.seconds:.0f} s, {first.peak_mb:.0f} MB of memory, database {size_mb:.0f} MB"
+    )
     in_turn({"a run with nothing new": lambda: timed(*REPORTGEN, "run", cwd=crowd)}, 5)
     folders = {"alone": alone, "among 100": crowd}
-    in_turn({f"one station's JSON, {name}": lambda f=folder: timed(*REPORTGEN, "report", "station_050", cwd=f) for name, folder in folders.items()}, 5)
+    in_turn(
+        {
+            f"one station's JSON, {name}": lambda f=folder: timed(*REPORTGEN, "report", "station_050", cwd=f)
+            for name, folder in folders.items()
+        },
+        5,
+    )
     days = {folder: itertools.count() for folder in folders.values()}
 
     def append(folder: Path) -> Cost:
@@ -74,7 +95,13 @@ def workers(root: Path) -> None:
     timed(*REPORTGEN, "run", cwd=folder)
     for formats in ("json,html,pdf", "json"):
         command = (*REPORTGEN, "run", "--force", "--format", formats, "--workers")
-        in_turn({f"12 stations as {formats}, --workers {count}": lambda c=command, n=count: timed(*c, n, cwd=folder) for count in (2, 1)}, 2)
+        in_turn(
+            {
+                f"12 stations as {formats}, --workers {count}": lambda c=command, n=count: timed(*c, n, cwd=folder)
+                for count in (2, 1)
+            },
+            2,
+        )
 
 
 def large_file(root: Path) -> None:

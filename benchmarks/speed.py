@@ -3,6 +3,7 @@
 import sys
 import tempfile
 import time
+from contextlib import redirect_stdout
 from functools import wraps
 from importlib import import_module
 from pathlib import Path
@@ -46,7 +47,7 @@ def print_stages() -> None:
     for stage, (module_name, name) in STAGES.items():
         module = import_module(f"reportgen.{module_name}")
         setattr(module, name, watched(stage, getattr(module, name)))
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, Path(folder, "log").open("w") as log, redirect_stdout(log):
         sys.argv[1:] = map(str, (*ASSESS, "json,html,pdf", "--db", Path(folder, "w.duckdb"), "--out", folder))
         try:
             main()
@@ -58,6 +59,10 @@ def print_stages() -> None:
 
 if __name__ == "__main__":
     script = (required("REPORTGEN_PEERS_PYTHON"), Path(__file__).with_name("peer_script.py"), *FILES)
-    cases = {"brightwind and SciPy": lambda: timed(*script), "JSON": lambda: ours("json"), "JSON, HTML and PDF": lambda: ours("json,html,pdf")}
+    cases = {
+        "brightwind and SciPy": lambda: timed(*script),
+        "JSON": lambda: ours("json"),
+        "JSON, HTML and PDF": lambda: ours("json,html,pdf"),
+    }
     in_turn(cases, rounds=int(sys.argv[1]) if sys.argv[1:] else 5)
     print_stages()

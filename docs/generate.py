@@ -10,13 +10,22 @@ from reportgen.store.opening import writing
 from reportgen.store.querying import described_schema
 
 ROOT = Path(__file__).parents[1]
-SECTIONS = {("main", "view"): "Views", ("main", "macro"): "Macros", ("main", "table"): "Tables", ("results", "table"): "Results"}
+SECTIONS = {
+    ("main", "view"): "Views",
+    ("main", "macro"): "Macros",
+    ("main", "table"): "Tables",
+    ("results", "table"): "Results",
+}
 
 
 def schema_page() -> str:
     with tempfile.TemporaryDirectory() as folder, writing(Path(folder, "empty.duckdb"), 0) as database:
         objects = described_schema(database)
-    lines = ["# Schema", "", "Generated from the database's own comments by `make docs`. [SQL](sql.md) says how to use it."]
+    lines = [
+        "# Schema",
+        "",
+        "Generated from the database's own comments by `make docs`. [SQL](sql.md) says how to use it.",
+    ]
     for place, title in SECTIONS.items():
         lines += ["", f"## {title}"]
         for entry in (entry for entry in objects if (entry["schema_name"], entry["kind"]) == place):
@@ -31,7 +40,8 @@ def generated() -> dict[Path, str]:
     head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "A reportgen report"}
     return {
         ROOT / "docs/schema.md": schema_page(),
-        ROOT / "data/report.schema.json": json.dumps(head | json_schema(Assessment), indent=1, ensure_ascii=False) + "\n",
+        ROOT / "data/report.schema.json": json.dumps(head | json_schema(Assessment), indent=1, ensure_ascii=False)
+        + "\n",
     }
 
 

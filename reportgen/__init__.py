@@ -10,6 +10,15 @@ from reportgen.errors import DatabaseBusyError, DataError, ReportgenError, Usage
 from reportgen.version import __version__
 
 __all__ = [
-    "DataError", "DatabaseBusyError", "ReportgenError", "UsageError", "__version__", "assess", "load", "models", "query",
-    "render", "simulate",
-]  # fmt: skip
+    "DataError",
+    "DatabaseBusyError",
+    "ReportgenError",
+    "UsageError",
+    "__version__",
+    "assess",
+    "load",
+    "models",
+    "query",
+    "render",
+    "simulate",
+]

@@ -33,9 +33,13 @@ def _project(db: Place | None, config: Place | None, **options: Any) -> "Project
 
 
 def load(
-    files: Place | Iterable[Place], station: str | None = None, *, db: Place | None = None, config: Place | None = None,
+    files: Place | Iterable[Place],
+    station: str | None = None,
+    *,
+    db: Place | None = None,
+    config: Place | None = None,
     **settings: Any,
-) -> list[str]:  # fmt: skip
+) -> list[str]:
     """Loads files or folders in one transaction, and returns the stations that they went to."""
     from reportgen.batch import loading
 
@@ -49,9 +53,14 @@ def load(
 
 
 def assess(
-    station: str, *, db: Place | None = None, config: Place | None = None, start: str | date | None = None,
-    end: str | date | None = None, **settings: Any,
-) -> dict[str, Any]:  # fmt: skip
+    station: str,
+    *,
+    db: Place | None = None,
+    config: Place | None = None,
+    start: str | date | None = None,
+    end: str | date | None = None,
+    **settings: Any,
+) -> dict[str, Any]:
     """Every figure of a loaded station, as in the report's JSON. `start` and `end` are as --from and --to."""
     from reportgen.batch.job import assess_job
     from reportgen.batch.period import parse_period
@@ -68,9 +77,16 @@ def assess(
 
 
 def render(
-    station: str, out: Place | None = None, formats: Sequence[str] | None = None, *, db: Place | None = None,
-    config: Place | None = None, start: str | date | None = None, end: str | date | None = None, **settings: Any,
-) -> dict[str, Path]:  # fmt: skip
+    station: str,
+    out: Place | None = None,
+    formats: Sequence[str] | None = None,
+    *,
+    db: Place | None = None,
+    config: Place | None = None,
+    start: str | date | None = None,
+    end: str | date | None = None,
+    **settings: Any,
+) -> dict[str, Path]:
     """Writes a loaded station's report as `reportgen report` does, and returns its files by format."""
     from reportgen.batch.issuing import issue
     from reportgen.batch.period import parse_period
@@ -95,9 +111,16 @@ def query(
 
 
 def simulate(
-    station: str, years: int, *, seed: int | None = None, model: str = "default", step: str | None = None,
-    db: Place | None = None, config: Place | None = None, **settings: Any,
-) -> "pl.DataFrame":  # fmt: skip
+    station: str,
+    years: int,
+    *,
+    seed: int | None = None,
+    model: str = "default",
+    step: str | None = None,
+    db: Place | None = None,
+    config: Place | None = None,
+    **settings: Any,
+) -> "pl.DataFrame":
     """Synthetic wind at hub height, in memory. The command streams series that are too long for that."""
     import polars as pl
 

@@ -37,7 +37,9 @@ def record(count, step_min=60, start="2021-01-01", seed=0, c_ms=8.0, **columns):
     directions = (230 + np.cumsum(np.random.default_rng(seed + 1).normal(0, 15, count))) % 360
     data = {"time": stamps(count, step_min, start), "ws_80m": weibull_series(count, c_ms=c_ms, seed=seed).round(3)}
     data |= {"wd_80m": directions.round(1)} | columns
-    return pl.DataFrame({name: values for name, values in data.items() if values is not None}, nan_to_null=True, strict=False)
+    return pl.DataFrame(
+        {name: values for name, values in data.items() if values is not None}, nan_to_null=True, strict=False
+    )
 
 
 def write(frame, path):
@@ -76,7 +78,12 @@ def times_of(recording):
 def process(*arguments, env=None, **options):
     """The command as a real process."""
     return subprocess.run(
-        [*COMMAND, *map(str, arguments)], capture_output=True, text=True, env=os.environ | (env or {}), timeout=300, **options
+        [*COMMAND, *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        env=os.environ | (env or {}),
+        timeout=300,
+        **options,
     )
 
 

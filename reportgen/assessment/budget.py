@@ -44,10 +44,17 @@ def loss_table(site: Site, gross_mwh: float) -> tuple[Loss, ...]:
             rows.append(Loss(key, name, group, percent / 100, left_mwh * percent / 100, source))
             left_mwh -= rows[-1].loss_mwh
     alone = turbine.count == 1 and not rows[0].share
-    wakes = "A single turbine stands in no wake." if alone else f"Wakes are not modelled; they are taken as {rows[0].share:.1%}."
+    wakes = (
+        "A single turbine stands in no wake."
+        if alone
+        else f"Wakes are not modelled; they are taken as {rows[0].share:.1%}."
+    )
     site.assume("Losses", wakes, rows[0].source)
     if defaults := sum(row.source == "default" for row in rows[1:]):
-        site.assume("Losses", f"{defaults} other losses take the typical values of NREL's System Advisor Model, not this project's.")
+        site.assume(
+            "Losses",
+            f"{defaults} other losses take the typical values of NREL's System Advisor Model, not this project's.",
+        )
     return tuple(rows)
 
 
@@ -62,35 +69,71 @@ def uncertainty_table(
             percent, source, basis = getattr(settings, key), "configured", "set in the project file"
         share = percent / 100
         of_speed = key != "plant_pct"
-        return UncertaintyItem(key, name, share if of_speed else None, share * (abs(sensitivity) if of_speed else 1), source, basis)
+        return UncertaintyItem(
+            key, name, share if of_speed else None, share * (abs(sensitivity) if of_speed else 1), source, basis
+        )
 
-    spread = (long_term and long_term.year_to_year) or year_to_year(annual_means(site.levels[site.main_height_m], site.row.step_s))
+    spread = (long_term and long_term.year_to_year) or year_to_year(
+        annual_means(site.levels[site.main_height_m], site.row.step_s)
+    )
     measured_spread = (100 * spread, "measured", "from ten or more annual means") if spread else None
-    future = item("year_to_year_pct", "Wind of one future year", *(measured_spread or (YEAR_TO_YEAR_PCT, "default", "typical value")))
+    future = item(
+        "year_to_year_pct",
+        "Wind of one future year",
+        *(measured_spread or (YEAR_TO_YEAR_PCT, "default", "typical value")),
+    )
     spread_pct = 100 * (future.speed_share or 0)
     years = long_term.reference_years if long_term else site.station.measured_days / 365.25
     historical = (spread_pct / math.sqrt(years), future.source, f"year-to-year spread over √{years:.1f} years")
     if long_term and (historical[0] <= HISTORICAL_PCT or years >= 10):
         historical = (HISTORICAL_PCT, "default", "typical with a reference")
     is_modelled = site.row.kind == "modelled"
-    measurement = (MODELLED_PCT, "default", "a model, not a measurement") if is_modelled else (MEASUREMENT_PCT, "default", "calibrated cups, well mounted")
+    measurement = (
+        (MODELLED_PCT, "default", "a model, not a measurement")
+        if is_modelled
+        else (MEASUREMENT_PCT, "default", "calibrated cups, well mounted")
+    )
     alpha_error = MEASURED_ALPHA_ERROR if shear.source == "measured" else ASSUMED_ALPHA_ERROR
     reach = f"α ± {alpha_error} from {site.main_height_m:g} to {site.hub_height_m:g} m"
     items = [
         item("measurement_pct", "Measurement", *measurement),
         item("historical_pct", "Long-term mean", *historical),
-        item("vertical_pct", "Vertical extrapolation", 100 * alpha_error * site.distance_to_hub(site.main_height_m), "default", reach),
-        item("horizontal_pct", "Horizontal extrapolation", settings.horizontal_pct, "default", "typical; no flow model is run"),
+        item(
+            "vertical_pct",
+            "Vertical extrapolation",
+            100 * alpha_error * site.distance_to_hub(site.main_height_m),
+            "default",
+            reach,
+        ),
+        item(
+            "horizontal_pct",
+            "Horizontal extrapolation",
+            settings.horizontal_pct,
+            "default",
+            "typical; no flow model is run",
+        ),
         item("plant_pct", "Plant and losses", settings.plant_pct, "default", "typical value"),
     ]
     if long_term and (not site.has_year or long_term.overlap_days < 300 or settings.correlation_pct is not None):
         error = getattr(long_term, long_term.method).cross_validated_error
-        items.insert(2, item("correlation_pct", "Short overlap with the reference", 100 * error, "measured", "cross-validated error"))
+        items.insert(
+            2,
+            item(
+                "correlation_pct",
+                "Short overlap with the reference",
+                100 * error,
+                "measured",
+                "cross-validated error",
+            ),
+        )
     fixed = sum(entry.energy_share**2 for entry in items)
-    totals = (math.sqrt(fixed + future.energy_share**2 / horizon) for horizon in (1, 10, site.settings.energy.lifetime_years))
+    totals = (
+        math.sqrt(fixed + future.energy_share**2 / horizon) for horizon in (1, 10, site.settings.energy.lifetime_years)
+    )
     site.assume(
         "Uncertainty",
         f"Errors are independent and normal, and the lifetime is {site.settings.energy.lifetime_years} years. "
-        f"{sum(entry.source == 'default' for entry in (*items, future))} of the {len(items) + 1} uncertainties are typical values.",
+        f"{sum(entry.source == 'default' for entry in (*items, future))} of the {len(items) + 1} uncertainties are "
+        "typical values.",
     )
     return (*items, future), ByHorizon(*totals)

@@ -50,12 +50,17 @@ def count_chains(site: Site, hub: Hub) -> Counts:
     hub.sql.use_hourly(hub.hourly.frame)
     edges_ms = np.array(site.row.speed_edges_ms)
     frame = hub.sql.chain_macro("chain_windows")
-    windows = [count_array(frame, WINDOW_COLUMNS[-n:], (len(edges_ms),) * n) for n in range(2, 6 if len(edges_ms) <= 20 else 5)]
+    windows = [
+        count_array(frame, WINDOW_COLUMNS[-n:], (len(edges_ms),) * n) for n in range(2, 6 if len(edges_ms) <= 20 else 5)
+    ]
     if windows[0].sum() < MIN_TRANSITIONS:
         raise UnavailableError(
-            f"The record has {counted(windows[0].sum(), 'unbroken pair')} of hourly means, and a chain needs {MIN_TRANSITIONS}."
+            f"The record has {counted(windows[0].sum(), 'unbroken pair')} of hourly means, "
+            f"and a chain needs {MIN_TRANSITIONS}."
         )
-    pairs = hub.sql.chain_macro("chain_pairs", edges=ORAN_EDGES_MS.tolist()).with_columns(pl.col("month") - 1, pl.col("hour") // 6)
+    pairs = hub.sql.chain_macro("chain_pairs", edges=ORAN_EDGES_MS.tolist()).with_columns(
+        pl.col("month") - 1, pl.col("hour") // 6
+    )
     turns = hub.sql.chain_macro("chain_windows", variable="direction")
     return Counts(
         edges_ms,
@@ -87,7 +92,9 @@ def _note(chain: markov.Chain) -> str | None:
     return None
 
 
-def _chain(variable: str, windows: list[Floats], labels: tuple[str, ...], states: Floats, step_s: int, edges: Floats | None) -> Chain:
+def _chain(
+    variable: str, windows: list[Floats], labels: tuple[str, ...], states: Floats, step_s: int, edges: Floats | None
+) -> Chain:
     chain = markov.fit_chain(windows[0])
     outcomes = [markov_tests.order_test(counts) for counts in windows]
     order, stop = markov_tests.find_order(outcomes)
@@ -96,7 +103,18 @@ def _chain(variable: str, windows: list[Floats], labels: tuple[str, ...], states
     tests = []
     for r, test in enumerate(outcomes[: len(bics)]):
         outcome = "too thin" if test.p_value is None else "rejected" if test.p_value < 0.05 else "not rejected"
-        tests.append(OrderTest(variable, r, test.windows, test.statistic, test.degrees_of_freedom, test.p_value, outcome, bics[r]))
+        tests.append(
+            OrderTest(
+                variable=variable,
+                order=r,
+                windows=test.windows,
+                g=test.statistic,
+                degrees_of_freedom=test.degrees_of_freedom,
+                p_value=test.p_value,
+                outcome=outcome,
+                bic=bics[r],
+            )
+        )
     limits = [markov.limiting_distribution(counts) if counts.any() else None for counts in windows[1:3]]
     observed = np.bincount(states[~np.isnan(states)].astype(int), minlength=len(labels))
     cumulative, empty = np.cumsum(chain.matrix, axis=1), chain.counts.sum(axis=1) == 0
@@ -106,7 +124,19 @@ def _chain(variable: str, windows: list[Floats], labels: tuple[str, ...], states
         duration_h = step_s / 3600 / (1 - stay) if stay is not None and stay < 1 else None
         share = float(chain.stationary[state])
         higher = [None if limit is None else float(limit[state]) for limit in limits]
-        rows.append(ChainState(variable, state, label, int(observed[state]), share * observed.sum(), share, stay, duration_h, *higher))
+        rows.append(
+            ChainState(
+                variable,
+                state,
+                label,
+                int(observed[state]),
+                share * observed.sum(),
+                share,
+                stay,
+                duration_h,
+                *higher,
+            )
+        )
     return Chain(
         variable=variable,
         step_s=step_s,
@@ -149,18 +179,40 @@ def _monthly(
         by_record = [None if np.isnan(value) else float(value) for value in measured]
         chains.append(
             MonthlyChain(
-                variable, month, int(whole.sum()), np.trace(whole) / whole.sum(), np.abs(chain.stationary - observed).max(),
-                by_chain[0], by_chain[1], by_chain[2], by_record[0], by_record[1], by_record[2], entropy, 1 - entropy,
-                test.statistic if tested else None, test.degrees_of_freedom if tested else None, test.p_value,
+                variable=variable,
+                month=month,
+                transitions=int(whole.sum()),
+                persistence=np.trace(whole) / whole.sum(),
+                largest_share_gap=np.abs(chain.stationary - observed).max(),
+                autocorrelation_1=by_chain[0],
+                autocorrelation_2=by_chain[1],
+                autocorrelation_3=by_chain[2],
+                observed_autocorrelation_1=by_record[0],
+                observed_autocorrelation_2=by_record[1],
+                observed_autocorrelation_3=by_record[2],
+                entropy=entropy,
+                information_loss=1 - entropy,
+                homogeneity_chi2=test.statistic if tested else None,
+                degrees_of_freedom=test.degrees_of_freedom if tested else None,
+                p_value=test.p_value,
             )
-        )  # fmt: skip
+        )
         for state, row in enumerate(whole):
             stay = float(chain.matrix[state, state]) if row.any() else None
             state_rows.append(MonthlyState(variable, month, state, stay, chain.stationary[state], observed[state]))
         for part, table in ((None, whole), *enumerate(by_part)):
             matrix = markov.transition_matrix(table)
             transitions += [
-                MonthlyTransition(variable, month, part, i, j, int(table[i, j]), matrix[i, j]) for i, j in np.argwhere(table).tolist()
+                MonthlyTransition(
+                    variable=variable,
+                    month=month,
+                    day_part=part,
+                    from_state=i,
+                    to_state=j,
+                    transitions=int(table[i, j]),
+                    probability=matrix[i, j],
+                )
+                for i, j in np.argwhere(table).tolist()
             ]
     return chains, state_rows, transitions
 
@@ -168,8 +220,17 @@ def _monthly(
 def assess_markov(site: Site, hub: Hub, counts: Counts) -> Markov:
     hourly, edges = hub.hourly, counts.edges_ms
     labels = (*(f"{low:g}–{high:g}" for low, high in pairwise(edges)), f"≥ {edges[-1]:g}")
-    speed = _chain("speed", counts.windows, labels, markov.states_of(hourly.speed_ms, edges).astype(float), hourly.step_s, edges)
-    monthly = [_monthly("speed", counts.oran_speed, markov.states_of(hourly.speed_ms, ORAN_EDGES_MS).astype(float), hourly)]
+    speed = _chain(
+        "speed",
+        counts.windows,
+        labels,
+        markov.states_of(hourly.speed_ms, edges).astype(float),
+        hourly.step_s,
+        edges,
+    )
+    monthly = [
+        _monthly("speed", counts.oran_speed, markov.states_of(hourly.speed_ms, ORAN_EDGES_MS).astype(float), hourly)
+    ]
     direction = None
     if has_directions(counts):
         states = direction_states(hourly, site.row.calm_ms)
@@ -179,10 +240,15 @@ def assess_markov(site: Site, hub: Hub, counts: Counts) -> Markov:
         site.omitted["markov.direction"] = "Too few consecutive hours have a valid direction."
     site.assume(
         "Markov chains",
-        f"The speed chain has {len(edges)} states. An hour counts if it has half of its records, and no transition crosses a gap.",
+        f"The speed chain has {len(edges)} states. An hour counts if it has half of its records, "
+        "and no transition crosses a gap.",
         site.settings.states.source("speed_edges_ms"),
     )
     return Markov(
-        site.hub_height_m, speed, direction, tuple(row for part in monthly for row in part[0]),
-        tuple(row for part in monthly for row in part[1]), tuple(row for part in monthly for row in part[2]),
-    )  # fmt: skip
+        site.hub_height_m,
+        speed,
+        direction,
+        tuple(row for part in monthly for row in part[0]),
+        tuple(row for part in monthly for row in part[1]),
+        tuple(row for part in monthly for row in part[2]),
+    )

@@ -32,10 +32,14 @@ def _with_hub(site: Site, hub: Hub, view: str) -> pl.DataFrame:
 
 
 def _histogram(site: Site, hub: Hub) -> tuple[HistogramBin, ...]:
-    densities = pl.concat([
-        site["height_stats"].select("height_m", "air_density_kgm3", is_hub=False),
-        pl.DataFrame({"height_m": site.hub_height_m, "air_density_kgm3": hub.air_density_kgm3.mean(), "is_hub": True}),
-    ])  # fmt: skip
+    densities = pl.concat(
+        [
+            site["height_stats"].select("height_m", "air_density_kgm3", is_hub=False),
+            pl.DataFrame(
+                {"height_m": site.hub_height_m, "air_density_kgm3": hub.air_density_kgm3.mean(), "is_hub": True}
+            ),
+        ]
+    )
     level, records = ("height_m", "is_hub"), pl.col("records")
     energy = records * pl.col("power_density_wm2")
     bins = _with_hub(site, hub, "speed_histogram").join(densities, on=level, maintain_order="left")
@@ -53,9 +57,15 @@ def _rose(site: Site, main: Height) -> tuple[RoseSector, ...]:
     total, blowing = int(cells["records"].sum()), 1 - main.calm_share
     if total < 0.05 * main.records * blowing or not total:
         has_vane = "direction" in site["channels"]["quantity"]
-        raise UnavailableError("Under 5% of the records have a valid direction." if has_vane else "No direction was measured.")
+        raise UnavailableError(
+            "Under 5% of the records have a valid direction." if has_vane else "No direction was measured."
+        )
     if (known := total / (main.records * blowing)) < 0.995:
-        site.assume("Directions", f"{1 - known:.0%} of the records with wind have no direction; the rose is scaled up from the rest.", "measured")
+        site.assume(
+            "Directions",
+            f"{1 - known:.0%} of the records with wind have no direction; the rose is scaled up from the rest.",
+            "measured",
+        )
     energy = float((cells["records"] * cells["power_density_wm2"]).sum())
     sectors = []
     for sector in range(site.row.sectors):
@@ -64,11 +74,15 @@ def _rose(site: Site, main: Height) -> tuple[RoseSector, ...]:
         below = [float(own.filter(pl.col("lower_ms") < edge)["records"].sum()) / total * blowing for edge in (4, 8, 12)]
         sectors.append(
             RoseSector(
-                centre_deg, _POINTS[round(centre_deg / 22.5) % 16], records, records / total * blowing,
+                centre_deg,
+                _POINTS[round(centre_deg / 22.5) % 16],
+                records,
+                records / total * blowing,
                 float((own["records"] * own["power_density_wm2"]).sum()) / energy,
-                float((own["records"] * own["mean_speed_ms"]).sum()) / records if records else None, *below,
+                float((own["records"] * own["mean_speed_ms"]).sum()) / records if records else None,
+                *below,
             )
-        )  # fmt: skip
+        )
     return tuple(sectors)
 
 
@@ -76,14 +90,14 @@ def _at_height(site: Site, main: Height, shear: Shear, height_m: float) -> Profi
     ratio, fit = speed_ratio(main.height_m, height_m, shear.alpha), main.weibull.mle
     thinning = float(density_ratio(site, height_m - main.height_m))
     return ProfilePoint(
-        height_m,
-        (main.annual_mean_speed_ms or main.mean_speed_ms) * ratio,
-        ((main.sd_ms or 0.0) * ratio) ** 2,
-        fit.k if fit else None,
-        fit.c_ms * ratio if fit else None,
-        weibull.most_probable_speed(fit.k, fit.c_ms * ratio) if fit else None,
-        weibull.max_energy_speed(fit.k, fit.c_ms * ratio) if fit else None,
-        (main.annual_power_density_wm2 or main.power_density_wm2) * ratio**3 * thinning,
+        height_m=height_m,
+        mean_speed_ms=(main.annual_mean_speed_ms or main.mean_speed_ms) * ratio,
+        variance_m2s2=((main.sd_ms or 0.0) * ratio) ** 2,
+        k=fit.k if fit else None,
+        c_ms=fit.c_ms * ratio if fit else None,
+        most_probable_ms=weibull.most_probable_speed(fit.k, fit.c_ms * ratio) if fit else None,
+        max_energy_ms=weibull.max_energy_speed(fit.k, fit.c_ms * ratio) if fit else None,
+        power_density_wm2=(main.annual_power_density_wm2 or main.power_density_wm2) * ratio**3 * thinning,
     )
 
 
@@ -92,10 +106,16 @@ def assess_climate(
 ) -> Climate:
     main = next(height for height in heights if height.height_m == site.main_height_m)
     viable_wm2 = site.settings.climate.viable_power_density_wm2
-    site.assume("Climate", f"A power density of {viable_wm2:g} W/m² counts as viable.", site.settings.climate.source("viable_power_density_wm2"))
+    site.assume(
+        "Climate",
+        f"A power density of {viable_wm2:g} W/m² counts as viable.",
+        site.settings.climate.source("viable_power_density_wm2"),
+    )
     months = _with_hub(site, hub, "pooled_month_stats")
     viable = months.filter(pl.col("is_hub"), pl.col("power_density_wm2") >= viable_wm2)["month"]
-    reaching = (h for h in range(_LOWEST_M, _HIGHEST_M + 1) if _at_height(site, main, shear, h).power_density_wm2 >= viable_wm2)
+    reaching = (
+        h for h in range(_LOWEST_M, _HIGHEST_M + 1) if _at_height(site, main, shear, h).power_density_wm2 >= viable_wm2
+    )
     errors = {method: abs(fit.power_density_error) for method, fit in vars(main.weibull).items() if fit}
     by_period = fits.period_fits(site)
     rose = site.attempt("climate.rose", lambda: _rose(site, main)) or ()

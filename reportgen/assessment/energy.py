@@ -22,18 +22,30 @@ def _by_month(hub: Hub, plant: Plant, power_kw: Floats, kept: float) -> tuple[Mo
     mean_kw = np.bincount(month, power_kw, 12) / np.maximum(counts, 1)
     gross_mwh = mean_kw * DAYS_IN_MONTH * 24 * plant.turbines / 1000
     return tuple(
-        MonthEnergy(int(index) + 1, gross_mwh[index], gross_mwh[index] * kept, mean_kw[index] * kept / plant.facts.rated_kw)
+        MonthEnergy(
+            int(index) + 1, gross_mwh[index], gross_mwh[index] * kept, mean_kw[index] * kept / plant.facts.rated_kw
+        )
         for index in np.flatnonzero(counts)
     )
 
 
 def _by_year(hub: Hub, plant: Plant) -> tuple[YearEnergy, ...]:
     power_kw = plant.curve.at(plant.seen_speed_ms(hub.speed_ms / plant.long_term_factor, hub.air_density_kgm3))
-    months = hub.records.with_columns(power_kw=power_kw).group_by("year", "month", maintain_order=True).agg(pl.mean("power_kw"), pl.len())
+    months = (
+        hub.records.with_columns(power_kw=power_kw)
+        .group_by("year", "month", maintain_order=True)
+        .agg(pl.mean("power_kw"), pl.len())
+    )
     months = months.with_columns(hours=24.0 * pl.date("year", "month", 1).dt.days_in_month())
     mwh = (pl.col("power_kw") * pl.col("hours")).sum() / 1000
-    years = months.filter(pl.col("len") * hub.step_s / 3600 >= pl.col("hours") / 2).group_by("year", maintain_order=True).agg(
-        months=pl.len(), gross_mwh=mwh * plant.turbines, capacity_factor=1000 * mwh / pl.sum("hours") / plant.facts.rated_kw
+    years = (
+        months.filter(pl.col("len") * hub.step_s / 3600 >= pl.col("hours") / 2)
+        .group_by("year", maintain_order=True)
+        .agg(
+            months=pl.len(),
+            gross_mwh=mwh * plant.turbines,
+            capacity_factor=1000 * mwh / pl.sum("hours") / plant.facts.rated_kw,
+        )
     )
     return rows_as(YearEnergy, years)
 
@@ -67,7 +79,9 @@ def assess_energy(site: Site, hub: Hub, plant: Plant, shear: Shear, long_term: L
     speed_ms = plant.seen_speed_ms(hub.speed_ms, hub.air_density_kgm3)
     power_kw = plant.curve.at(speed_ms)
     gross_mwh = plant.turbines * energy.gross_energy_mwh(plant.curve, speed_ms, hub.weights)
-    uncorrected_mwh = plant.turbines * energy.gross_energy_mwh(plant.curve, hub.speed_ms * plant.long_term_factor, hub.weights)
+    uncorrected_mwh = plant.turbines * energy.gross_energy_mwh(
+        plant.curve, hub.speed_ms * plant.long_term_factor, hub.weights
+    )
     losses = loss_table(site, gross_mwh)
     lost = energy.total_loss(loss.share for loss in losses)
     p50_mwh, full_mwh = gross_mwh * (1 - lost), plant.turbines * plant.facts.rated_kw * HOURS_A_YEAR / 1000
@@ -76,13 +90,25 @@ def assess_energy(site: Site, hub: Hub, plant: Plant, shear: Shear, long_term: L
     items, sigma = uncertainty_table(site, shear, long_term, sensitivity) if is_annual else ((), None)
     absent = listed(MONTHS[month - 1] for month in site.station.missing_months)
     if absent:
-        stand_in = "scaled to the reference's long-term mean" if long_term else "so the energy is a yearly rate, not an annual figure"
-        site.assume("Energy", f"There are too few records for {absent}. The measured months stand for the year, {stand_in}.", "measured")
+        stand_in = (
+            "scaled to the reference's long-term mean"
+            if long_term
+            else "so the energy is a yearly rate, not an annual figure"
+        )
+        site.assume(
+            "Energy",
+            f"There are too few records for {absent}. The measured months stand for the year, {stand_in}.",
+            "measured",
+        )
     elif long_term is None:
-        site.assume("Energy", f"With no reference, the {span_words(site.station.span_days)} measured stand for the long term.")
+        site.assume(
+            "Energy",
+            f"With no reference, the {span_words(site.station.span_days)} measured stand for the long term.",
+        )
     if not is_annual:
         site.omitted["energy.p90_mwh"] = (
-            f"The record spans {span_words(site.station.span_days)}{f', lacks {absent},' if 0 < len(site.station.missing_months) < 6 else ''} "
+            "The record spans "
+            f"{span_words(site.station.span_days)}{f', lacks {absent},' if 0 < len(site.station.missing_months) < 6 else ''} "
             "and has no accepted reference, so the seasons' effect is unknown. Twelve full months, or three with a "
             "reference station that correlates well, would earn a P90."
         )

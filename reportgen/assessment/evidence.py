@@ -9,7 +9,10 @@ from reportgen.wording import counted, span_words, step_words
 GRADES = {
     "A": ("Strong", "The evidence is strong enough to take to a lender's technical review."),
     "B": ("Moderate", "The evidence supports a feasibility study, but not yet a financing decision."),
-    "C": ("Screening estimate", "This is a screening estimate with a wide band: use it to compare sites, not to invest."),
+    "C": (
+        "Screening estimate",
+        "This is a screening estimate with a wide band: use it to compare sites, not to invest.",
+    ),
     "D": ("Insufficient", "The evidence is too thin for an annual figure."),
 }
 
@@ -32,34 +35,46 @@ def assess_evidence(site: Site, quality: Quality, shear: Shear, long_term: LongT
     kind = station.kind.replace("_", " ")
     criteria = (
         _criterion(
-            "Kind of data", f"{kind}, every {step_words(station.step_s).removeprefix('1 ')}",
+            "Kind of data",
+            f"{kind}, every {step_words(station.step_s).removeprefix('1 ')}",
             "C" if station.kind in ("modelled", "typical_year") or station.step_s > 3600 else "A",
             "Measure on the site itself, with a mast or lidar that logs every ten minutes.",
         ),
         _criterion(
-            "Length", f"{span_words(station.span_days)}{absent}", length,
-            "Keep measuring to 18 months or more." if site.has_year else "Measure for twelve months in a row at the least.",
+            "Length",
+            f"{span_words(station.span_days)}{absent}",
+            length,
+            "Keep measuring to 18 months or more."
+            if site.has_year
+            else "Measure for twelve months in a row at the least.",
         ),
         _criterion(
-            "Height", f"{top_m:g} m{' (assumed)' if station.height_assumed else ''} for a {hub_m:g} m hub", reach,
-            f"Measure at {hub_m * 2 / 3:.0f} m or higher, two thirds of the hub height." if top_m < hub_m * 2 / 3
+            "Height",
+            f"{top_m:g} m{' (assumed)' if station.height_assumed else ''} for a {hub_m:g} m hub",
+            reach,
+            f"Measure at {hub_m * 2 / 3:.0f} m or higher, two thirds of the hub height."
+            if top_m < hub_m * 2 / 3
             else "Confirm the anemometer's height, and give it with --height.",
         ),
         _criterion(
-            "Shear", {"default": "assumed"}.get(shear.source, shear.source),
+            "Shear",
+            {"default": "assumed"}.get(shear.source, shear.source),
             "A" if shear.source == "measured" or site.distance_to_hub(site.main_height_m) < 0.05 else "B",
             "Measure at two heights or more, to replace the assumed shear.",
         ),
         _criterion(
-            "Recovery", f"{quality.recovery:.1%} at {site.main_height_m:g} m",
+            "Recovery",
+            f"{quality.recovery:.1%} at {site.main_height_m:g} m",
             "A" if quality.recovery >= 0.9 else "B" if quality.recovery >= 0.75 else "C",
             "Find the cause of the gaps, and bring recovery above 90%.",
         ),
         _criterion(
-            "Long term", history, history_grade,
+            "Long term",
+            history,
+            history_grade,
             "Correct to the long term against ten years or more of a reference with r² of 0.8 or more.",
         ),
-    )  # fmt: skip
+    )
     grade = max(criterion.allows for criterion in criteria)
     label, text = GRADES[grade]
     return Evidence(grade, label, text, criteria)

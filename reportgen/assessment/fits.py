@@ -66,18 +66,35 @@ def assess_heights(site: Site) -> tuple[Height, ...]:
                 (distributions.wasp_weibull(speed_ms, resolution_ms), None),
             )
             half_density = 0.5 * row["air_density_kgm3"]
-            fits = WeibullFits(*(
-                WeibullFit(f.shape, f.scale_ms, f.calm_mass, f.moment(1), half_density * f.moment(3), _error(f, speed_ms), r)
-                for f, r in methods
-            ))  # fmt: skip
+            fits = WeibullFits(
+                *(
+                    WeibullFit(
+                        k=f.shape,
+                        c_ms=f.scale_ms,
+                        calm_mass=f.calm_mass,
+                        mean_speed_ms=f.moment(1),
+                        power_density_wm2=half_density * f.moment(3),
+                        power_density_error=_error(f, speed_ms),
+                        r=r,
+                    )
+                    for f, r in methods
+                )
+            )
         elif height_m == site.main_height_m:
-            site.omitted["heights.weibull"] = f"A fit needs {MIN_RECORDS} records with wind, at three different speeds or more."
+            site.omitted["heights.weibull"] = (
+                f"A fit needs {MIN_RECORDS} records with wind, at three different speeds or more."
+            )
         heights.append(Height.of(row, resolution_ms=resolution_ms, weibull=fits))
     if resolution_ms := site.resolutions_ms[site.main_height_m]:
-        site.assume("Distributions", f"Speeds are rounded to {COARSE_STEPS_MS[resolution_ms]}, so they are fitted as intervals.", "measured")
+        site.assume(
+            "Distributions",
+            f"Speeds are rounded to {COARSE_STEPS_MS[resolution_ms]}, so they are fitted as intervals.",
+            "measured",
+        )
     site.assume(
         "Distributions",
-        f"A speed of {site.row.calm_ms:g} m/s{' or less' if site.row.calm_ms else ''} is a calm. Calms count in every mean "
+        f"A speed of {site.row.calm_ms:g} m/s{' or less' if site.row.calm_ms else ''} is a calm. "
+        "Calms count in every mean "
         "and have a probability of their own in the fits.",
         site.settings.calm.source("threshold_ms"),
     )
@@ -103,17 +120,32 @@ def period_fits(site: Site) -> tuple[PeriodFit, ...]:
                 half_density = 0.5 * float(floats(part["air_density_kgm3"]).mean())
                 found.append(
                     PeriodFit.of(
-                        stats, height_m=height_m, grouping=grouping, year=key.get("year") or key.get("season_year"),
-                        season=key.get("season"), month=key.get("month"), thin=fit is None, k=fit and fit.shape,
-                        c_ms=fit and fit.scale_ms, calm_mass=fit and fit.calm_mass,
+                        stats,
+                        height_m=height_m,
+                        grouping=grouping,
+                        year=key.get("year") or key.get("season_year"),
+                        season=key.get("season"),
+                        month=key.get("month"),
+                        thin=fit is None,
+                        k=fit and fit.shape,
+                        c_ms=fit and fit.scale_ms,
+                        calm_mass=fit and fit.calm_mass,
                         most_probable_ms=fit and weibull.most_probable_speed(fit.shape, fit.scale_ms),
                         max_energy_ms=fit and weibull.max_energy_speed(fit.shape, fit.scale_ms),
                         weibull_power_density_wm2=fit and half_density * fit.moment(3),
                     )
-                )  # fmt: skip
+                )
     order = list(_GROUPINGS)
     seasons = {season: position for position, season in enumerate(site.seasons)}
-    found.sort(key=lambda f: (f.height_m, order.index(f.grouping), f.year or 0, seasons.get(f.season or "", 0), f.month or 0))
+    found.sort(
+        key=lambda f: (
+            f.height_m,
+            order.index(f.grouping),
+            f.year or 0,
+            seasons.get(f.season or "", 0),
+            f.month or 0,
+        )
+    )
     return tuple(found)
 
 
@@ -129,7 +161,17 @@ def sector_fits(site: Site) -> tuple[SectorFit, ...]:
                 # No calm has a sector, so the line is drawn through the speeds that remain.
                 fit, r = distributions.least_squares_weibull(sample)
                 k, c_ms = fit.shape, fit.scale_ms
-            found.append(SectorFit(key.get("month"), key["octant"], OCTANTS[key["octant"]], part.height, k, c_ms, r))
+            found.append(
+                SectorFit(
+                    month=key.get("month"),
+                    sector=key["octant"],
+                    name=OCTANTS[key["octant"]],
+                    records=part.height,
+                    k=k,
+                    c_ms=c_ms,
+                    r=r,
+                )
+            )
     return tuple(found)
 
 
@@ -145,7 +187,9 @@ def weibull_curves(site: Site, fits: tuple[PeriodFit, ...]) -> tuple[CurvePoint,
         if row.height_m == site.main_height_m and row.k and row.c_ms and "_" not in row.grouping:
             fit = Fit("weibull", row.k, row.c_ms, row.calm_mass or 0.0)
             label = row.season or (MONTHS[row.month - 1] if row.month else str(row.year or "all"))
-            columns = zip(speed_ms.tolist(), fit.density(speed_ms).tolist(), fit.cumulative(speed_ms).tolist(), strict=True)
+            columns = zip(
+                speed_ms.tolist(), fit.density(speed_ms).tolist(), fit.cumulative(speed_ms).tolist(), strict=True
+            )
             points += [CurvePoint(row.grouping, label, *values) for values in columns]
     return tuple(points)
 
@@ -173,11 +217,24 @@ def assess_distributions(site: Site) -> tuple[DistributionFit, ...]:
                 p_value, bracket = distributions.anderson_darling_p(statistic, sample.counts.sum(), fit)
                 found.append(
                     DistributionFit(
-                        height_m, period, fit.family, part.height, fit.shape, fit.scale_ms, fit.calm_mass, fit.aic, statistic,
-                        p_value, bracket, fit is min(fits, key=lambda f: f.aic), statistic == min(statistics),
-                        float(floats(part["power_density_wm2"]).mean()), 0.5 * density * fit.moment(3), _error(fit, speed_ms),
+                        height_m=height_m,
+                        period=period,
+                        family=fit.family,
+                        records=part.height,
+                        shape=fit.shape,
+                        scale_ms=fit.scale_ms,
+                        calm_mass=fit.calm_mass,
+                        aic=fit.aic,
+                        anderson_darling=statistic,
+                        p_value=p_value,
+                        p_bracket=bracket,
+                        best=fit is min(fits, key=lambda f: f.aic),
+                        best_by_anderson_darling=statistic == min(statistics),
+                        measured_power_density_wm2=float(floats(part["power_density_wm2"]).mean()),
+                        power_density_wm2=0.5 * density * fit.moment(3),
+                        power_density_error=_error(fit, speed_ms),
                     )
-                )  # fmt: skip
+                )
     if not found:
         raise UnavailableError(f"A fit needs {MIN_RECORDS} records with wind, at three different speeds or more.")
     return tuple(found)

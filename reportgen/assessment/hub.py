@@ -34,7 +34,8 @@ def hub_records(site: Site, shear: Shear) -> pl.DataFrame:
     from_m = floats(records["height_m"])
     site.assume(
         "Hub height",
-        f"The hub is at {site.hub_height_m:g} m. Each record is carried there by the power law from the nearest valid height.",
+        f"The hub is at {site.hub_height_m:g} m. Each record is carried there by the power law from the nearest valid "
+        "height.",
         site.settings.turbine.source("hub_height_m"),
     )
     return records.select("time_utc", "time_local", "year", "month", "direction_deg").with_columns(

@@ -14,7 +14,9 @@ from reportgen.results.reliability import Case, Hybrid
 def _measured_sun(site: Site, hourly: Hourly) -> pl.DataFrame | None:
     """`row` (of the hourly wind) and `irradiance_wm2`, or None if the sunshine record cannot stand for the wind's."""
     start = pl.col("time_local").dt.truncate("1h") if site.row.step_s < 3600 else pl.col("time_local")
-    sun = site["weather"].drop_nulls("irradiance_wm2").group_by(start, maintain_order=True).agg(pl.mean("irradiance_wm2"))
+    sun = (
+        site["weather"].drop_nulls("irradiance_wm2").group_by(start, maintain_order=True).agg(pl.mean("irradiance_wm2"))
+    )
     both = hourly.frame.select("time_local").with_row_index("row").join(sun, on="time_local", maintain_order="left")
     if both.height < 0.5 * hourly.frame.height or hourly.step_s > 3 * 3600:
         return None
@@ -32,10 +34,14 @@ def assess_hybrid(site: Site, hourly: Hourly, farm: Farm, states: Ints, load: Le
         irradiance_wm2, shares = np.array(table).T
     elif sun is not None:
         rows = sun["row"].to_numpy()
-        irradiance_wm2, shares = floats(sun["irradiance_wm2"]), annual_weights(pl.Series(hourly.month[rows]), hourly.step_s)
+        irradiance_wm2, shares = (
+            floats(sun["irradiance_wm2"]),
+            annual_weights(pl.Series(hourly.month[rows]), hourly.step_s),
+        )
     else:
         raise UnavailableError(
-            "Irradiance was not measured, by day and by night, for half of the wind's hours. pv.irradiance_table can supply it."
+            "Irradiance was not measured, by day and by night, for half of the wind's hours. "
+            "pv.irradiance_table can supply it."
         )
     pv_kw = reliability.pv_power_kw(irradiance_wm2, pv.area_m2, pv.efficiency, pv.knee_wm2)
     few_loads = Levels(*series.levels(load.kw, load.probability, 40)) if pv_kw.any() else load
@@ -50,12 +56,19 @@ def assess_hybrid(site: Site, hourly: Hourly, farm: Farm, states: Ints, load: Le
         weights /= weights.sum()
         parts = [
             reliability.joint_indices(
-                farm.power_kw[own], np.full(len(own), max(kw, 1e-12)), weights, farm.turbines,
-                site.settings.turbine_availability, sun_kw, pv.availability,
+                farm.power_kw[own],
+                np.full(len(own), max(kw, 1e-12)),
+                weights,
+                farm.turbines,
+                site.settings.turbine_availability,
+                sun_kw,
+                pv.availability,
             )
             for kw in few_loads.kw
-        ]  # fmt: skip
-        lolp, lole_h, eens_kwh = (few_loads.probability @ [(part.lolp, part.lole_h, part.eens_kwh) for part in parts]).tolist()
+        ]
+        lolp, lole_h, eens_kwh = (
+            few_loads.probability @ [(part.lolp, part.lole_h, part.eens_kwh) for part in parts]
+        ).tolist()
         eir = max(1 - eens_kwh / series.HOURS_A_YEAR / float(load.kw @ load.probability), 0.0)
         joint = Case("hybrid_joint", "With PV, sun and wind as measured together", lolp, lole_h, eens_kwh, eir)
         cases.append(joint)
@@ -63,12 +76,18 @@ def assess_hybrid(site: Site, hourly: Hourly, farm: Farm, states: Ints, load: Le
             correlation = float(np.corrcoef(sun_kw, farm.power_kw[own])[0, 1])
     site.assume(
         "Reliability",
-        f"The PV system is {pv.area_m2:,g} m² lying flat, {pv.efficiency:.0%} efficient at any temperature, and up {pv.availability:.0%} of the time.",
+        f"The PV system is {pv.area_m2:,g} m² lying flat, {pv.efficiency:.0%} efficient at any temperature, "
+        f"and up {pv.availability:.0%} of the time.",
         "configured",
     )
     hybrid = Hybrid(
-        "measured" if table is None else "table", pv.area_m2 * pv.efficiency,
-        float(shares @ pv_kw) * pv.availability * series.HOURS_A_YEAR / 1000, correlation, independent.lolp, independent.eens_kwh,
-        joint.lolp if joint else None, joint.eens_kwh if joint else None,
-    )  # fmt: skip
+        irradiance_source="measured" if table is None else "table",
+        pv_peak_kw=pv.area_m2 * pv.efficiency,
+        pv_mwh=float(shares @ pv_kw) * pv.availability * series.HOURS_A_YEAR / 1000,
+        correlation=correlation,
+        lolp=independent.lolp,
+        eens_kwh=independent.eens_kwh,
+        joint_lolp=joint.lolp if joint else None,
+        joint_eens_kwh=joint.eens_kwh if joint else None,
+    )
     return hybrid, cases

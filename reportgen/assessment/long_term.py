@@ -37,7 +37,9 @@ def _clock_offset_h(site: pl.DataFrame, site_step_s: int, reference: pl.DataFram
     if max(site_step_s, reference_step_s) > 3600:
         return None
     margin = timedelta(hours=2 * _LARGEST_LAG_H)
-    reference = reference.filter(pl.col("time_utc").is_between(site["time_utc"][0] - margin, site["time_utc"][-1] + margin))
+    reference = reference.filter(
+        pl.col("time_utc").is_between(site["time_utc"][0] - margin, site["time_utc"][-1] + margin)
+    )
     hours = [_means(site, site_step_s, 3600, 0), _means(reference, reference_step_s, 3600, 0)]
     both = hours[0].join(hours[1], on="day", how="full", coalesce=True)
     if both.is_empty():
@@ -50,7 +52,10 @@ def _clock_offset_h(site: pl.DataFrame, site_step_s: int, reference: pl.DataFram
 def assess_long_term(site: Site, hub: Hub) -> LongTerm:
     data, settings = site.extras.reference, site.settings.long_term
     if data is None:
-        raise UnavailableError("No reference station is set. Load ten years or more of nearby or reanalysis wind, and name it as `reference`.")
+        raise UnavailableError(
+            "No reference station is set. Load ten years or more of nearby or reanalysis wind, "
+            "and name it as `reference`."
+        )
     name, wind = data.row.station_id, data.frames["wind"]
     top_m, step_s = max(site.covered_heights_m), site.row.step_s
     counts = wind["height_m"].value_counts().filter(pl.col("count") >= 0.9 * pl.max("count"))
@@ -60,10 +65,15 @@ def assess_long_term(site: Site, hub: Hub) -> LongTerm:
     reference, top = wind.filter(height_m=reference_m), site.levels[top_m]
     years = reference.height * data.row.step_s / 86400 / 365.25
     if data.row.kind == "typical_year":
-        raise UnavailableError(f"The reference {name} was declined: a typical year does not follow any real year's weather.")
-    if years < max(MIN_REFERENCE_YEARS - 0.1, 1.5 * site.station.measured_days / 365.25) or missing_months(reference["month"], data.row.step_s):
         raise UnavailableError(
-            f"The reference {name} was declined: it holds {span_words(years * 365.25)}, and needs {MIN_REFERENCE_YEARS} "
+            f"The reference {name} was declined: a typical year does not follow any real year's weather."
+        )
+    if years < max(MIN_REFERENCE_YEARS - 0.1, 1.5 * site.station.measured_days / 365.25) or missing_months(
+        reference["month"], data.row.step_s
+    ):
+        raise UnavailableError(
+            f"The reference {name} was declined: it holds {span_words(years * 365.25)}, "
+            f"and needs {MIN_REFERENCE_YEARS} "
             "years or more, in every month, and half as long again as the site's record."
         )
     lag_h = _clock_offset_h(top, step_s, reference, data.row.step_s)
@@ -72,8 +82,14 @@ def assess_long_term(site: Site, hub: Hub) -> LongTerm:
         shift_h = lag_h if lag_h and abs(lag_h) >= _LAG_WORTH_A_SHIFT_H else 0
     # A daily record has its own midnight, which the other station's days must then share.
     daily_row = next((row for row in (site.row, data.row) if row.step_s == 86400), None)
-    local_s = -(daily_row.first_time_utc.hour * 3600 + daily_row.first_time_utc.minute * 60) if daily_row else site.row.utc_offset_s
-    reference_days = _means(reference, data.row.step_s, 86400, local_s + 3600 * shift_h).rename({"speed_ms": "reference_ms"})
+    local_s = (
+        -(daily_row.first_time_utc.hour * 3600 + daily_row.first_time_utc.minute * 60)
+        if daily_row
+        else site.row.utc_offset_s
+    )
+    reference_days = _means(reference, data.row.step_s, 86400, local_s + 3600 * shift_h).rename(
+        {"speed_ms": "reference_ms"}
+    )
 
     def concurrent(records: pl.DataFrame) -> pl.DataFrame:
         days = _means(records, step_s, 86400, local_s).rename({"speed_ms": "site_ms"})
@@ -101,17 +117,22 @@ def assess_long_term(site: Site, hub: Hub) -> LongTerm:
     fit, annual = fits[settings.method], annual_means(reference, data.row.step_s)
     # The hub series may hold records that the top height lacks, so it gets a regression of its own.
     hub_days = concurrent(hub.records)
-    slope, offset_ms = long_term.regression(floats(hub_days["reference_ms"]), floats(hub_days["site_ms"]), settings.method)
+    slope, offset_ms = long_term.regression(
+        floats(hub_days["reference_ms"]), floats(hub_days["site_ms"]), settings.method
+    )
     site.assume(
         "Long term",
         f"The next years will be like the {years:.1f} years of {name}, which is free of trends and sensor changes. "
-        f"Daily means are related by {settings.method.replace('_', ' ')}, and every hub-height speed is scaled by one factor.",
+        f"Daily means are related by {settings.method.replace('_', ' ')}, "
+        "and every hub-height speed is scaled by one factor.",
         settings.source("method"),
     )
     if shift_h:
         source = "measured" if settings.clock_offset_h is None else "configured"
         site.assume("Long term", f"The reference was shifted by {shift_h:+d} h to match the site's clock.", source)
-    for text in dict.fromkeys(text for notices in data.frames["source_files"]["notices"] for text in notices if "assumed" in text):
+    for text in dict.fromkeys(
+        text for notices in data.frames["source_files"]["notices"] for text in notices if "assumed" in text
+    ):
         site.assume("Long term", f"Reference {name}: {text}")
     years_frame = annual.select("year", reference_ms="speed_ms", site_ms=fit.slope * pl.col("speed_ms") + fit.offset_ms)
     return LongTerm(

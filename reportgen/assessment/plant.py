@@ -27,7 +27,11 @@ class Plant:
     def seen_speed_ms(self, speed_ms: Floats, air_density_kgm3: Floats, curve: PowerCurve | None = None) -> Floats:
         """Measured hub speeds, as the long-term speeds at which to read the curve."""
         long_term_ms = speed_ms * self.long_term_factor
-        return (curve or self.curve).equivalent_speed(long_term_ms, air_density_kgm3) if self.corrects_density else long_term_ms
+        return (
+            (curve or self.curve).equivalent_speed(long_term_ms, air_density_kgm3)
+            if self.corrects_density
+            else long_term_ms
+        )
 
 
 def power_curve(file: CurveFile) -> PowerCurve:
@@ -54,21 +58,49 @@ def plant_for(site: Site, hub: Hub, main: Height, long_term: LongTerm | None) ->
         if settings.shape == "weibull" and main.weibull.mle is None:
             raise UnavailableError("The Weibull-k power curve needs a Weibull fit, which this record does not give.")
         exponent = main.weibull.mle.k if settings.shape == "weibull" and main.weibull.mle else 3.0
-        curve = parametric_curve(settings.rated_kw, settings.cut_in_ms, settings.rated_ms, settings.cut_out_ms, exponent)
+        curve = parametric_curve(
+            settings.rated_kw, settings.cut_in_ms, settings.rated_ms, settings.cut_out_ms, exponent
+        )
         shape = "cubic" if settings.shape == "cubic" else "Weibull-k"
         name, diameter_m, nameplate_kw = f"{settings.rated_kw:g} kW {shape} curve", None, settings.rated_kw
     farm = f"{counted(settings.count, 'turbine')} of type {name}"
     text = f"The farm is {farm}." if configured else f"No turbine is configured, so the farm is taken to be {farm}."
     site.assume("Turbine", f"{text} Power is 0 above {curve.cut_out_ms:g} m/s, where the curve ends.", source)
     if curve.peak_kw > 1.0005 * nameplate_kw:
-        site.assume("Turbine", f"The curve peaks at {curve.peak_kw:g} kW, above its nameplate; the peak counts as rated power.", "file")
+        site.assume(
+            "Turbine",
+            f"The curve peaks at {curve.peak_kw:g} kW, above its nameplate; the peak counts as rated power.",
+            "file",
+        )
     if diameter_m and settings.hub_height_m <= diameter_m / 2:
-        site.assume("Turbine", f"A rotor of {diameter_m:g} m cannot turn on a hub at {settings.hub_height_m:g} m; the figures are notional.", source)
+        site.assume(
+            "Turbine",
+            f"A rotor of {diameter_m:g} m cannot turn on a hub at {settings.hub_height_m:g} m; "
+            "the figures are notional.",
+            source,
+        )
     if hub.step_s > 3600:
-        site.assume("Energy", f"The power curve is read at means over {step_words(hub.step_s)}, which hide the gusts and lulls that it responds to.", "measured")
+        site.assume(
+            "Energy",
+            f"The power curve is read at means over {step_words(hub.step_s)}, "
+            "which hide the gusts and lulls that it responds to.",
+            "measured",
+        )
     correcting = site.settings.energy.density_correction
     how = "is corrected for each record's air density" if correcting else "is not corrected for air density"
-    site.assume("Energy", f"The power curve {how}, and every turbine sees the wind of the mast.", site.settings.energy.source("density_correction"))
+    site.assume(
+        "Energy",
+        f"The power curve {how}, and every turbine sees the wind of the mast.",
+        site.settings.energy.source("density_correction"),
+    )
     rated_ms = settings.rated_ms if file is None and settings.rated_ms else curve.speed_reaching(0.99)
-    facts = TurbineFacts(name, source, max(nameplate_kw, curve.peak_kw), diameter_m, curve.cut_in_ms, rated_ms, curve.cut_out_ms)
+    facts = TurbineFacts(
+        name=name,
+        source=source,
+        rated_kw=max(nameplate_kw, curve.peak_kw),
+        rotor_diameter_m=diameter_m,
+        cut_in_ms=curve.cut_in_ms,
+        rated_ms=rated_ms,
+        cut_out_ms=curve.cut_out_ms,
+    )
     return Plant(facts, curve, settings.count, long_term.factor if long_term else 1.0, correcting)

@@ -72,13 +72,17 @@ def assess_quality(site: Site) -> Quality:
         recovery=(pl.sum("records") / pl.sum("possible_records")).clip(upper_bound=1),
     )
     weighted = pl.col("mean_value") * pl.col("records")
-    raw_means = flags.group_by("channel").agg(raw_mean=pl.when(weighted.count() > 0).then(weighted.sum() / pl.sum("records")))
+    raw_means = flags.group_by("channel").agg(
+        raw_mean=pl.when(weighted.count() > 0).then(weighted.sum() / pl.sum("records"))
+    )
     last_valid = pl.col("last_valid").fill_null(site.row.first_time_utc)
     silent = last_valid <= site.row.last_time_utc - timedelta(seconds=max(86400, 3 * site.row.step_s))
     channels = sensors
     for more in (totals, raw_means, valid):
         channels = channels.join(more, on="channel", how="left", maintain_order="left")
-    channels = channels.with_columns(failed_since=pl.when(silent).then(last_valid + timedelta(seconds=site.row.utc_offset_s)))
+    channels = channels.with_columns(
+        failed_since=pl.when(silent).then(last_valid + timedelta(seconds=site.row.utc_offset_s))
+    )
     effects = flags.filter(pl.col("flag").is_not_null()).join(valid, on="channel", how="left", maintain_order="left")
     left_in = (pl.col("mean") * pl.col("valid_records") + weighted) / (pl.col("valid_records") + pl.col("records"))
     cups, gaps = flags.filter(quantity="speed"), site.at_main_height("gaps")

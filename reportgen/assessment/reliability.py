@@ -50,7 +50,11 @@ def _wind(site: Site, hub: Hub, plant: Plant) -> _Wind:
         splits |= set(np.arange(np.ceil(curve.cut_in_ms), plant.facts.rated_ms, 0.25).tolist())
     edges_ms = np.array(sorted({*site.row.speed_edges_ms, *splits}))
     hub.sql.use_hourly(frame.with_columns(speed_ms=speed_ms))
-    counts = count_array(hub.sql.chain_macro("speed_transition_counts", edges=edges_ms.tolist()), ("from_state", "to_state"), (len(edges_ms),) * 2)
+    counts = count_array(
+        hub.sql.chain_macro("speed_transition_counts", edges=edges_ms.tolist()),
+        ("from_state", "to_state"),
+        (len(edges_ms),) * 2,
+    )
     if counts.sum() < MIN_TRANSITIONS:
         raise UnavailableError(f"A chain needs {MIN_TRANSITIONS} unbroken pairs of hourly means.")
     return _Wind(edges_ms, markov.states_of(speed_ms, edges_ms), curve.at(speed_ms), markov.fit_chain(counts))
@@ -62,7 +66,11 @@ def _state_power_kw(site: Site, plant: Plant, wind: _Wind) -> Floats:
     counts = np.bincount(wind.states, minlength=len(middles_ms))
     means_kw = np.bincount(wind.states, wind.power_kw, len(counts)) / np.maximum(counts, 1)
     words = "the mean power of its hours" if how == "mean" else "the power at its middle speed"
-    site.assume("Reliability", f"Each of {len(counts)} wind states gives {words}. Turbines fail independently and share one wind.", site.settings.reliability.source("state_power"))
+    site.assume(
+        "Reliability",
+        f"Each of {len(counts)} wind states gives {words}. Turbines fail independently and share one wind.",
+        site.settings.reliability.source("state_power"),
+    )
     return np.where((counts > 0) & (how == "mean"), means_kw, plant.curve.at(middles_ms))
 
 
@@ -73,12 +81,23 @@ def _two_digits(value: float) -> float:
 def _curves(farm: Farm, load: Levels, capacity_kw: float) -> tuple[CurveCase, ...]:
     mean_kw, availability = float(load.kw @ load.probability), float(np.mean(farm.availability))
 
-    def case(varied: str, turbines: int = farm.turbines, load_kw: float = mean_kw, up: float = availability) -> CurveCase:
-        found = reliability.indices(replace(farm, turbines=turbines, availability=up), Levels(load.kw * (load_kw / mean_kw), load.probability))
+    def case(
+        varied: str, turbines: int = farm.turbines, load_kw: float = mean_kw, up: float = availability
+    ) -> CurveCase:
+        found = reliability.indices(
+            replace(farm, turbines=turbines, availability=up),
+            Levels(load.kw * (load_kw / mean_kw), load.probability),
+        )
         return CurveCase(varied, turbines, load_kw, up, **vars(found))
 
-    loads = {mean_kw, *(_two_digits(share * capacity_kw) for share in (0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.75, 0.9))}
-    counts = {min(max(round(farm.turbines * factor), 1), reliability.MOST_TURBINES) for factor in (0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4)}
+    loads = {
+        mean_kw,
+        *(_two_digits(share * capacity_kw) for share in (0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.75, 0.9)),
+    }
+    counts = {
+        min(max(round(farm.turbines * factor), 1), reliability.MOST_TURBINES)
+        for factor in (0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4)
+    }
     counts |= set(range(1, 9)) if farm.turbines <= 3 else set()
     return (
         *(case("load", load_kw=load_kw) for load_kw in sorted(loads)),
@@ -96,20 +115,32 @@ def _matched_load(hourly: Hourly, farm: Farm, wind: _Wind, load: pl.DataFrame) -
     if not keys:
         return None
     # Twenty levels describe the load of a cell well enough, and bound the work.
-    ranked = loads.with_columns(level=(20 * (pl.col("load_kw").rank("ordinal") - 1) // pl.len()).over(keys), total=pl.len().over(keys))
-    levels = ranked.group_by(*keys, "level", maintain_order=True).agg(pl.mean("load_kw"), share=pl.len() / pl.first("total"))
-    both = hours.group_by(*keys, "state", maintain_order=True).agg(pl.sum("weight")).join(levels, on=keys, maintain_order="left_right")
+    ranked = loads.with_columns(
+        level=(20 * (pl.col("load_kw").rank("ordinal") - 1) // pl.len()).over(keys), total=pl.len().over(keys)
+    )
+    levels = ranked.group_by(*keys, "level", maintain_order=True).agg(
+        pl.mean("load_kw"), share=pl.len() / pl.first("total")
+    )
+    both = (
+        hours.group_by(*keys, "state", maintain_order=True)
+        .agg(pl.sum("weight"))
+        .join(levels, on=keys, maintain_order="left_right")
+    )
     weights = floats(both["weight"] * both["share"])
     if not weights @ floats(both["load_kw"]):
         return None
     power_kw = farm.power_kw[both["state"].to_numpy()]
-    return reliability.joint_indices(power_kw, floats(both["load_kw"]), weights / weights.sum(), farm.turbines, float(np.mean(farm.availability)))
+    return reliability.joint_indices(
+        power_kw, floats(both["load_kw"]), weights / weights.sum(), farm.turbines, float(np.mean(farm.availability))
+    )
 
 
 def _wind_dependent(site: Site, plant: Plant, farm: Farm, wind: _Wind) -> tuple[str, Farm]:
     if table := site.settings.reliability.availability_by_speed:
         speeds_ms, shares = np.array(table).T
-        return "Availability by wind speed, as configured", replace(farm, availability=shares[markov.states_of(wind.edges_ms, speeds_ms)])
+        return "Availability by wind speed, as configured", replace(
+            farm, availability=shares[markov.states_of(wind.edges_ms, speeds_ms)]
+        )
     down = (1 - site.settings.turbine_availability) * np.where(wind.edges_ms >= plant.facts.rated_ms, 2, 1)
     return "If outages double above rated speed", replace(farm, availability=np.maximum(1 - down, 0))
 
@@ -128,9 +159,12 @@ def _shortfalls(hourly: Hourly, farm: Farm, wind: _Wind, load_kw: float, kept: f
     hours_short = reliability.indices(farm, reliability.constant(load_kw)).lole_h
     spells_h = series.spell_lengths(hourly.gridded(wind.power_kw * kept) * farm.turbines < load_kw) * step_h
     return Shortfalls(
-        per_year, hours_short / per_year if per_year > 1e-6 else None, len(spells_h) / hourly.days * 365,
-        float(spells_h.mean()) if len(spells_h) else None, float(spells_h.max(initial=0)),
-    )  # fmt: skip
+        per_year,
+        hours_short / per_year if per_year > 1e-6 else None,
+        len(spells_h) / hourly.days * 365,
+        float(spells_h.mean()) if len(spells_h) else None,
+        float(spells_h.max(initial=0)),
+    )
 
 
 def assess_reliability(site: Site, hub: Hub, plant: Plant, energy: Energy) -> Reliability:
@@ -141,20 +175,33 @@ def assess_reliability(site: Site, hub: Hub, plant: Plant, energy: Energy) -> Re
     farm = Farm(wind.chain.stationary, _state_power_kw(site, plant, wind) * kept, plant.turbines, availability)
     losses = "and the other losses scale the output" if settings.apply_losses else "and no other loss is taken off"
     source = "configured" if site.settings.turbine.availability is not None else "default"
-    site.assume("Reliability", f"Each turbine is up {availability:.1%} of the time, {losses}. There is no storage or backup.", source)
+    site.assume(
+        "Reliability",
+        f"Each turbine is up {availability:.1%} of the time, {losses}. There is no storage or backup.",
+        source,
+    )
     mean_output_kw = float(farm.probability @ farm.power_kw) * plant.turbines * availability
     series_kw, configured_kw = site.extras.load, site.settings.demand.load_kw
     if series_kw is not None:
         load = Levels(*series.levels(floats(series_kw["load_kw"]), np.ones(series_kw.height), 1000))
-        site.assume("Reliability", f"The load is the {series_kw.height:,} values of the load file, in kW unless its header says otherwise.", "configured")
+        site.assume(
+            "Reliability",
+            f"The load is the {series_kw.height:,} values of the load file, in kW unless its header says otherwise.",
+            "configured",
+        )
     else:
         load = reliability.constant(configured_kw or _two_digits(max(mean_output_kw / 2, 0.01 * energy.capacity_kw)))
     study_kw, is_set = float(load.kw @ load.probability), series_kw is not None or configured_kw is not None
     if not is_set:
-        site.assume("Reliability", f"No load is configured. A range of loads is shown, and {study_kw:,g} kW serves as an illustration.")
+        site.assume(
+            "Reliability",
+            f"No load is configured. A range of loads is shown, and {study_kw:,g} kW serves as an illustration.",
+        )
     exact = reliability.indices(farm, load)
     few_loads = Levels(*series.levels(load.kw, load.probability, 100))
-    hour_by_hour = Farm(*series.levels(wind.power_kw * kept, hourly.weights, 20_000)[::-1], plant.turbines, availability)
+    hour_by_hour = Farm(
+        *series.levels(wind.power_kw * kept, hourly.weights, 20_000)[::-1], plant.turbines, availability
+    )
     dependent_name, dependent = _wind_dependent(site, plant, farm, wind)
     cases: list[tuple[str, str, Indices | None]] = [
         ("chain", "The chain's limiting distribution", exact),
@@ -162,9 +209,21 @@ def assess_reliability(site: Site, hub: Hub, plant: Plant, energy: Energy) -> Re
         ("wind_dependent", dependent_name, reliability.indices(dependent, load)),
     ]
     if not settings.apply_losses:
-        cases.append(("with_losses", "With wakes and all other losses", reliability.indices(replace(farm, power_kw=farm.power_kw * other_losses), load)))
+        cases.append(
+            (
+                "with_losses",
+                "With wakes and all other losses",
+                reliability.indices(replace(farm, power_kw=farm.power_kw * other_losses), load),
+            )
+        )
     if series_kw is not None:
-        cases.append(("matched_load", "Load matched to the wind by month and hour", _matched_load(hourly, farm, wind, series_kw)))
+        cases.append(
+            (
+                "matched_load",
+                "Load matched to the wind by month and hour",
+                _matched_load(hourly, farm, wind, series_kw),
+            )
+        )
     hybrid = site.attempt("reliability.hybrid", lambda: assess_hybrid(site, hourly, farm, wind.states, load))
     targets = sorted({*_TARGETS, *([] if settings.target_lolp is None else [settings.target_lolp])}, reverse=True)
     outputs_kw = np.linspace(0, energy.capacity_kw, 51).tolist()
@@ -183,9 +242,13 @@ def assess_reliability(site: Site, hub: Hub, plant: Plant, energy: Energy) -> Re
         hybrid=hybrid[0] if hybrid else None,
         states=tuple(map(WindState, wind.edges_ms.tolist(), farm.probability.tolist(), farm.power_kw.tolist())),
         output_distribution=tuple(
-            OutputLevel(kw, 1 - reliability.indices(farm, reliability.constant(kw)).lolp if kw else 1.0) for kw in outputs_kw
+            OutputLevel(kw, 1 - reliability.indices(farm, reliability.constant(kw)).lolp if kw else 1.0)
+            for kw in outputs_kw
         ),
         curves=_curves(farm, load, energy.capacity_kw),
-        cases=(*(Case(key, name, **vars(found)) for key, name, found in cases if found), *(hybrid[1] if hybrid else ())),
+        cases=(
+            *(Case(key, name, **vars(found)) for key, name, found in cases if found),
+            *(hybrid[1] if hybrid else ()),
+        ),
         sizing=tuple(Sizing(t, t == settings.target_lolp, reliability.fewest_turbines(farm, load, t)) for t in targets),
     )

@@ -30,7 +30,9 @@ def _measure(site: Site, heights_m: list[float]) -> tuple[float, int, list[Shear
     table = base.select("time_utc", "hour", "month", "season", sector=pl.col("sector") * 360 / site.row.sectors)
     for index, height_m in enumerate(heights_m):
         level = site.levels[height_m].select("time_utc", pl.col("speed_ms").alias(f"v{index}"))
-        table = table.join(level.filter(pl.nth(1) > site.settings.shear.min_speed_ms), on="time_utc", maintain_order="left")
+        table = table.join(
+            level.filter(pl.nth(1) > site.settings.shear.min_speed_ms), on="time_utc", maintain_order="left"
+        )
     speeds = np.column_stack([floats(table[f"v{index}"]) for index in range(len(heights_m))])
     levels_m = np.array(heights_m)
     alpha, records = shear.concurrent_exponent(levels_m, speeds, site.settings.shear.min_speed_ms)
@@ -56,7 +58,9 @@ def assess_shear(site: Site) -> Shear:
         site.assume("Shear", f"The shear exponent is set to {settings.alpha:g}.", "configured")
         return Shear(settings.alpha, "configured", measured, records, used_m, tuple(cells))
     if measured is None:
-        site.assume("Shear", f"The shear exponent is taken as {shear.DEFAULT_ALPHA}, because {why}. shear.alpha sets it.")
+        site.assume(
+            "Shear", f"The shear exponent is taken as {shear.DEFAULT_ALPHA}, because {why}. shear.alpha sets it."
+        )
         return Shear(shear.DEFAULT_ALPHA, "default", None, 0, (), ())
     site.assume(
         "Shear",

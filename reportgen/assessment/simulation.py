@@ -25,7 +25,9 @@ def speed_source(model: str, hourly: Hourly, counts: Counts, random: np.random.G
             raise UnavailableError(f"The record has no {windows.ndim} hours in a row, which {model} needs.")
         return synthesis.ChainSpeeds(windows, counts.edges_ms, hourly.speed_ms, random)
     if model == "oran-markov":
-        return synthesis.MonthlySpeeds(counts.oran_speed.sum(axis=1), ORAN_EDGES_MS, hourly.speed_ms, hourly.month, random)
+        return synthesis.MonthlySpeeds(
+            counts.oran_speed.sum(axis=1), ORAN_EDGES_MS, hourly.speed_ms, hourly.month, random
+        )
     if hourly.days < MIN_DAYS or not hourly.speed_ms.std():
         raise UnavailableError(
             f"The default model needs {MIN_DAYS} days of varying wind, and the record holds {span_words(hourly.days)}."
@@ -77,7 +79,9 @@ def _years(site: Site, hourly: Hourly, counts: Counts, model: str, years: int, s
     following = None
     if directed and not is_oran:
         grids = hourly.gridded(hourly.speed_ms), hourly.gridded(hourly.direction_deg)
-        following = synthesis.FollowingDirections(*grids, series.calendar(hourly.first_s, len(grids[0]), hourly.step_s)[0], for_direction)
+        following = synthesis.FollowingDirections(
+            *grids, series.calendar(hourly.first_s, len(grids[0]), hourly.step_s)[0], for_direction
+        )
     next_s = int(datetime(FIRST_YEAR, 1, 1, tzinfo=UTC).timestamp()) + hourly.first_s % hourly.step_s // 3600 * 3600
     for year in range(FIRST_YEAR + 1, FIRST_YEAR + years + 1):
         end_s = int(np.datetime64(year - 1970, "Y").astype("datetime64[s]").astype(np.int64))
@@ -101,15 +105,26 @@ def _intensity_curve(site: Site) -> tuple[Floats, Floats]:
     if bins.height >= 3:
         height_m = min(bins["height_m"].unique().sort(), key=site.distance_to_hub)
         bins = bins.filter(height_m=height_m)
-        site.assume("Simulation", f"Minutes and seconds take their spread from the turbulence measured at {height_m:g} m.", "measured")
+        site.assume(
+            "Simulation",
+            f"Minutes and seconds take their spread from the turbulence measured at {height_m:g} m.",
+            "measured",
+        )
         return floats(bins["bin_ms"]), floats(bins["mean_intensity"])
-    site.assume("Simulation", "No turbulence was measured, so minutes and seconds take the mean of IEC category C (12% at 15 m/s).")
+    site.assume(
+        "Simulation",
+        "No turbulence was measured, so minutes and seconds take the mean of IEC category C (12% at 15 m/s).",
+    )
     speed_ms = np.arange(2.0, 31)
     return speed_ms, turbulence.REFERENCE_INTENSITY["C"] * (0.75 + 3.8 / speed_ms)
 
 
 def _refined(
-    pieces: Iterator[pl.DataFrame], refiner: refinement.Refiner, curve: tuple[Floats, Floats], share: float, step_s: int
+    pieces: Iterator[pl.DataFrame],
+    refiner: refinement.Refiner,
+    curve: tuple[Floats, Floats],
+    share: float,
+    step_s: int,
 ) -> Iterator[pl.DataFrame]:
     """Each row becomes 60. A row waits for the one after it, which shapes the join."""
 
@@ -136,14 +151,31 @@ def simulate(
 ) -> Iterator[pl.DataFrame]:
     """Frames with time, speed_ms and, where measured, direction_deg. The hours are the same at every step."""
     if step_s is not None and hourly.step_s > 3600:
-        raise UnavailableError(f"The record has a step of {step_words(hourly.step_s)}, so it gives no faster one. Leave out --step.")
-    site.assume("Simulation", f"The synthetic wind follows the measured period, with no long-term correction, from {FIRST_YEAR} in local time.")
+        raise UnavailableError(
+            f"The record has a step of {step_words(hourly.step_s)}, so it gives no faster one. Leave out --step."
+        )
+    site.assume(
+        "Simulation",
+        "The synthetic wind follows the measured period, with no long-term correction, "
+        f"from {FIRST_YEAR} in local time.",
+    )
     if site.station.missing_months:
-        site.assume("Simulation", f"{len(site.station.missing_months)} calendar months were not measured; they resemble the others.")
+        site.assume(
+            "Simulation",
+            f"{len(site.station.missing_months)} calendar months were not measured; they resemble the others.",
+        )
     pieces = _years(site, hourly, counts, model, years, seed)
     if step_s is not None and step_s < 3600:
         curve = _intensity_curve(site)
-        pieces = _refined(pieces, refinement.minute_refiner(np.random.default_rng([seed, 2])), curve, refinement.MINUTE_SHARE, 60)
+        pieces = _refined(
+            pieces, refinement.minute_refiner(np.random.default_rng([seed, 2])), curve, refinement.MINUTE_SHARE, 60
+        )
         if step_s == 1:
-            pieces = _refined(pieces, refinement.second_refiner(np.random.default_rng([seed, 3])), curve, 1 - refinement.MINUTE_SHARE, 1)
+            pieces = _refined(
+                pieces,
+                refinement.second_refiner(np.random.default_rng([seed, 3])),
+                curve,
+                1 - refinement.MINUTE_SHARE,
+                1,
+            )
     return (piece.with_columns((pl.col("time") * 1_000_000).cast(pl.Datetime("us"))) for piece in pieces)

@@ -65,7 +65,9 @@ def assess_station(site: Site, open_sql: OpenSql, issued_at: datetime) -> tuple[
             matching = site.attempt("matching", lambda: assess_matching(site, hub, plant, main, extreme))
             reliability = site.attempt("reliability", lambda: assess_reliability(site, hub, plant, yearly))
         else:
-            site.omitted |= dict.fromkeys(("matching", "reliability"), "It builds on the energy estimate, which this record does not support.")
+            site.omitted |= dict.fromkeys(
+                ("matching", "reliability"), "It builds on the energy estimate, which this record does not support."
+            )
         if counts and synthetic:
             markov = assess_markov(site, hub, counts)
             synthesis = site.attempt("synthesis", synthetic.result)

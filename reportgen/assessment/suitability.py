@@ -26,26 +26,34 @@ _CLASS_BY_SPECIFIC_POWER = {"I": 340, "II": 270, "III": 0}
 def assess_extremes(site: Site, hub: Hub, shear: Shear, long_term: LongTerm | None) -> ExtremeWind:
     step_s = site.row.step_s
     if step_s > 3600:
-        raise UnavailableError(f"Means over {step_words(step_s)} hide the peaks of storms; hourly or faster data are needed.")
+        raise UnavailableError(
+            f"Means over {step_words(step_s)} hide the peaks of storms; hourly or faster data are needed."
+        )
     if site.row.kind == "typical_year":
         raise UnavailableError("A typical year is chosen to avoid extremes, so it says nothing about the 50-year wind.")
     if not site.has_year:
         raise UnavailableError("The 50-year wind needs a whole year, so that the stormy season is in the record.")
     level = site.levels[site.main_height_m]
     if step_s < 600:  # the classes are defined on ten-minute means
-        level = level.group_by(pl.col("time_utc").dt.truncate("10m"), maintain_order=True).agg(pl.mean("speed_ms"), pl.first("year"))
+        level = level.group_by(pl.col("time_utc").dt.truncate("10m"), maintain_order=True).agg(
+            pl.mean("speed_ms"), pl.first("year")
+        )
         step_s = 600
     # A month's exponent mostly reflects its calm nights, so storms are carried up by the overall one.
     level = level.with_columns(pl.col("speed_ms") * speed_ratio(site.main_height_m, site.hub_height_m, shear.alpha))
     years = level.height * step_s / 86400 / 365.25
-    maxima = level.group_by("year").agg(pl.max("speed_ms"), pl.len()).filter(pl.col("len") * step_s >= 0.8 * 365 * 86400)
+    maxima = (
+        level.group_by("year").agg(pl.max("speed_ms"), pl.len()).filter(pl.col("len") * step_s >= 0.8 * 365 * 86400)
+    )
     if maxima.height >= _YEARS_FOR_MAXIMA:
         method, peaks_ms = "annual_maxima", np.sort(floats(maxima["speed_ms"]))[::-1]
         speeds = extremes.from_annual_maxima(peaks_ms, _RETURN_YEARS, site.settings.seed)
         periods = (len(peaks_ms) + 0.12) / (np.arange(1, len(peaks_ms) + 1) - 0.44)
     else:
         count = max(round(_STORMS_A_YEAR * years), _FEWEST_STORMS)
-        peaks_ms = extremes.storm_peaks(level["time_utc"].dt.epoch("s").to_numpy(), floats(level["speed_ms"]), count + 1)
+        peaks_ms = extremes.storm_peaks(
+            level["time_utc"].dt.epoch("s").to_numpy(), floats(level["speed_ms"]), count + 1
+        )
         if len(peaks_ms) <= _FEWEST_STORMS or peaks_ms[0] == peaks_ms[-1]:
             raise UnavailableError("The record has too few distinct storms.")
         method, speeds = "storms", extremes.from_storms(peaks_ms, years, _RETURN_YEARS, site.settings.seed)
@@ -54,18 +62,33 @@ def assess_extremes(site: Site, hub: Hub, shear: Shear, long_term: LongTerm | No
     at_50 = next(point for point in curve if point.return_period_years == 50)
     by_extreme = extremes.class_by_extreme(at_50.speed_ms)
     by_mean = extremes.class_by_mean(hub.mean_speed_ms * (long_term.factor if long_term else 1))
-    understated = " Hourly or modelled values understate ten-minute extremes, and are not adjusted." if step_s > 600 else ""
-    site.assume("Extreme wind", f"All storms are of one kind, so tropical cyclones and downbursts are not covered.{understated}")
+    understated = (
+        " Hourly or modelled values understate ten-minute extremes, and are not adjusted." if step_s > 600 else ""
+    )
+    site.assume(
+        "Extreme wind",
+        f"All storms are of one kind, so tropical cyclones and downbursts are not covered.{understated}",
+    )
     return ExtremeWind(
-        method, years, at_50.speed_ms, at_50.low_ms, at_50.high_ms, by_extreme, by_mean,
-        max(by_extreme, by_mean, key=extremes.SEVERITY.index),
-        tuple(map(Peak, peaks_ms.tolist(), periods.tolist())), curve,
-    )  # fmt: skip
+        method=method,
+        years=years,
+        speed_ms=at_50.speed_ms,
+        low_ms=at_50.low_ms,
+        high_ms=at_50.high_ms,
+        class_by_extreme=by_extreme,
+        class_by_mean=by_mean,
+        iec_class=max(by_extreme, by_mean, key=extremes.SEVERITY.index),
+        peaks=tuple(map(Peak, peaks_ms.tolist(), periods.tolist())),
+        curve=curve,
+    )
 
 
 def _turbine_class(file: CurveFile) -> tuple[str | None, bool]:
     """The most severe class that the library states, else the one that the rotor suggests; and whether it is stated."""
-    stated = {{"1": "I", "2": "II", "3": "III"}.get(name, name) for name in re.findall(r"\b(III|II|I|[123])[ABCabc]?\b", file.wind_class)}
+    stated = {
+        {"1": "I", "2": "II", "3": "III"}.get(name, name)
+        for name in re.findall(r"\b(III|II|I|[123])[ABCabc]?\b", file.wind_class)
+    }
     if stated:
         return max(stated, key=extremes.SEVERITY.index), True
     if not file.rotor_diameter_m:
@@ -79,11 +102,18 @@ def assess_matching(site: Site, hub: Hub, plant: Plant, main: Height, extreme: E
         raise UnavailableError("Matching needs a Weibull fit, which this record does not give.")
     speed_ms, facts = hub.speed_ms * plant.long_term_factor, plant.facts
     mean_ms = float(hub.weights @ speed_ms)
-    fit = Fit("weibull", main.weibull.mle.k, main.weibull.mle.c_ms * mean_ms / main.mean_speed_ms, main.weibull.mle.calm_mass)
+    fit = Fit(
+        "weibull",
+        main.weibull.mle.k,
+        main.weibull.mle.c_ms * mean_ms / main.mean_speed_ms,
+        main.weibull.mle.calm_mass,
+    )
     site_class = extreme.iec_class if extreme else extremes.class_by_mean(mean_ms)
 
     def too_severe(turbine_class: str | None) -> bool:
-        return turbine_class is not None and extremes.SEVERITY.index(site_class) > extremes.SEVERITY.index(turbine_class)
+        return turbine_class is not None and extremes.SEVERITY.index(site_class) > extremes.SEVERITY.index(
+            turbine_class
+        )
 
     # Every library curve is for one density, so one fine histogram serves them all.
     any_curve = power_curve(next(iter(library().values())))
@@ -95,7 +125,17 @@ def assess_matching(site: Site, hub: Hub, plant: Plant, main: Height, extreme: E
             gross_mwh, rated_kw = energy.gross_energy_mwh(curve, *bins), max(file.nameplate_kw or 0, curve.peak_kw)
             factor = gross_mwh * 1000 / series.HOURS_A_YEAR / rated_kw
             candidates.append(
-                Candidate(file.name, file.manufacturer, rated_kw, file.rotor_diameter_m, wind_class, stated, factor, gross_mwh, too_severe(wind_class))
+                Candidate(
+                    model=file.name,
+                    manufacturer=file.manufacturer,
+                    rated_kw=rated_kw,
+                    rotor_diameter_m=file.rotor_diameter_m,
+                    wind_class=wind_class,
+                    class_is_stated=stated,
+                    gross_capacity_factor=factor,
+                    gross_mwh=gross_mwh,
+                    too_severe=too_severe(wind_class),
+                )
             )
     candidates.sort(key=lambda candidate: -candidate.gross_capacity_factor)
     suited = [candidate for candidate in candidates[4:] if not candidate.too_severe]

@@ -30,7 +30,11 @@ class Findings:
 def _risks(site: Site, found: Findings) -> Iterator[str]:
     station, energy, shear, hub_m = site.station, found.energy, found.shear, site.hub_height_m
     if station.kind in ("modelled", "typical_year"):
-        what = "a weather model, which can be off by 10% or more" if station.kind == "modelled" else "a typical year put together from selected months"
+        what = (
+            "a weather model, which can be off by 10% or more"
+            if station.kind == "modelled"
+            else "a typical year put together from selected months"
+        )
         yield f"The wind comes from {what}."
     if not site.has_year:
         yield f"The record spans {span_words(station.span_days)} and does not cover every season."
@@ -97,6 +101,10 @@ def assess_verdict(site: Site, found: Findings) -> Verdict:
         basis = "long-term mean" if found.long_term else "annual mean"
         text = f"The {basis} wind at 100 m is {speed_ms:.1f} m/s. Sites rate as marginal from 6, good from 7 and excellent from 8 m/s."
     return Verdict(
-        resource, headline, f"{text} {found.evidence.text}", None if grade == "D" else speed_ms,
-        tuple(_risks(site, found))[:_MOST_RISKS], tuple(_next_steps(site, found, resource))[:_MOST_STEPS],
-    )  # fmt: skip
+        resource,
+        headline,
+        f"{text} {found.evidence.text}",
+        None if grade == "D" else speed_ms,
+        tuple(_risks(site, found))[:_MOST_RISKS],
+        tuple(_next_steps(site, found, resource))[:_MOST_STEPS],
+    )

@@ -19,9 +19,15 @@ from reportgen.store.stations import station_rows
 from reportgen.wording import span_words
 
 _NO_REPORT = {
-    "kind": "measured", "verdict": "No report yet", "grade": None, "speed_100m_ms": None, "p50_mwh": None, "p90_mwh": None,
-    "capacity_factor": None, "warnings": [],
-}  # fmt: skip
+    "kind": "measured",
+    "verdict": "No report yet",
+    "grade": None,
+    "speed_100m_ms": None,
+    "p50_mwh": None,
+    "p90_mwh": None,
+    "capacity_factor": None,
+    "warnings": [],
+}
 _LINK_ORDER = (".html", ".pdf", ".xlsx", ".json")
 
 
@@ -33,7 +39,9 @@ def silence(row: StationRow, after_days: float, now: datetime) -> str | None:
     return None
 
 
-def write_index(database: Database, project: Project, requests: Sequence[Request], warnings: Mapping[str, list[str]]) -> None:
+def write_index(
+    database: Database, project: Project, requests: Sequence[Request], warnings: Mapping[str, list[str]]
+) -> None:
     """Call it under the write lock. `warnings` are by station, and add to those of each station's report."""
     from reportgen.report.pages import fill, with_fonts
 
@@ -43,16 +51,21 @@ def write_index(database: Database, project: Project, requests: Sequence[Request
     for station_id in sorted({*reports, *(name for name, texts in warnings.items() if texts)}):
         report, station = reports.get(station_id), stations.get(station_id)
         entry: dict[str, Any] = json.loads(report["headline"]) if report else _NO_REPORT | {"name": station_id}
-        paths = sorted(map(PurePosixPath, report["files"] if report else ()), key=lambda path: _LINK_ORDER.index(path.suffix))
+        paths = sorted(
+            map(PurePosixPath, report["files"] if report else ()), key=lambda path: _LINK_ORDER.index(path.suffix)
+        )
         rows.append(
-            entry | {
+            entry
+            | {
                 "links": [(path.suffix[1:].upper(), quote(str(path))) for path in paths],
                 "issued_at": report["issued_at"] if report else None,
                 "last_data": station.last_time_utc if station and station.kind != "typical_year" else None,
                 "warnings": [*warnings.get(station_id, ()), *entry["warnings"]],
             }
-        )  # fmt: skip
+        )
     rows.sort(key=lambda row: -(row["speed_100m_ms"] or -1))
     shared = project.settings(project.defaults)
     assets = next((r.assets for r in requests if r.settings.document.templates == shared.document.templates), Assets())
-    write_files({folder / "index.html": with_fonts(fill("index.html", assets, shared.branding, rows=rows, now=now)).encode()})
+    write_files(
+        {folder / "index.html": with_fonts(fill("index.html", assets, shared.branding, rows=rows, now=now)).encode()}
+    )

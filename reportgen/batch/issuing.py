@@ -36,20 +36,29 @@ def known_stations(project: Project) -> list[str]:
 
 
 def load_and_issue(
-    paths: Sequence[Path], station_id: str | None, project: Project, flags: Keys, period: Period, listener: Listener,
+    paths: Sequence[Path],
+    station_id: str | None,
+    project: Project,
+    flags: Keys,
+    period: Period,
+    listener: Listener,
     on_loaded: Callable[[list[Loaded]], None],
-) -> list[Reported]:  # fmt: skip
+) -> list[Reported]:
     """A reference in `flags` may be a file, which is then loaded as a station of its own, without the hints."""
     known, reference = known_stations(project), flags.get("reference")
     is_file = reference is not None and reference not in known and Path(reference).exists()
-    make_request(project, station_id or "", {k: v for k, v in flags.items() if k != "reference" or not is_file}, None, known)
+    make_request(
+        project, station_id or "", {k: v for k, v in flags.items() if k != "reference" or not is_file}, None, known
+    )
     with creating(project.options.database):
         deliveries = read_paths(paths, station_id, project, flags, listener)
         stations = [delivery.station_id for delivery in deliveries]
         if is_file:
             references = read_paths([Path(str(reference))], None, project, {}, listener)
             if len(references) > 1 or references[0].station_id in stations:
-                raise UsageError(f"--reference {reference} must hold one station, with another name than the site's. Load it first.")
+                raise UsageError(
+                    f"--reference {reference} must hold one station, with another name than the site's. Load it first."
+                )
             deliveries, flags = deliveries + references, flags | {"reference": references[0].station_id}
         for name in stations:
             make_request(project, name, flags, None, [*known, *(delivery.station_id for delivery in deliveries)])

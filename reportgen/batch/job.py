@@ -45,7 +45,9 @@ def assess_job(job: Job) -> "tuple[Assessment, pl.DataFrame]":
     from reportgen.assessment.station import assess_station
 
     request = job.request
-    site = Site(job.data, request.settings, Extras(request.curve, request.load, request.irradiance_table, job.reference))
+    site = Site(
+        job.data, request.settings, Extras(request.curve, request.load, request.irradiance_table, job.reference)
+    )
     with threadpool_limits(1):  # else the last digit of a long sum would depend on the host's cores
         return assess_station(site, series_sql, job.issued_at)
 
@@ -75,10 +77,14 @@ def make_report(job: Job) -> Made:
     from reportgen.report.files import report_files
 
     if job.program_version != __version__:
-        raise DataError(f"a worker has reportgen {__version__}, not {job.program_version}. Install one version on all hosts.")
+        raise DataError(
+            f"a worker has reportgen {__version__}, not {job.program_version}. Install one version on all hosts."
+        )
     assessment, hub_wind = assess_job(job)
     document, settings = plain(assessment), job.request.settings
-    files, problem = report_files(assessment, document, job.formats, job.request.assets, settings.branding, settings.document)
+    files, problem = report_files(
+        assessment, document, job.formats, job.request.assets, settings.branding, settings.document
+    )
     notices = [item.text for item in assessment.assumptions]
     notices += [f"Not assessed ({key}): {reason}" for key, reason in assessment.omitted.items()]
     return Made(files, problem, table_texts(document), hub_wind, plain(_headline(assessment)), tuple(notices))

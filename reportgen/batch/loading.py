@@ -53,7 +53,9 @@ class Loaded:
         by_file = [(file.facts.name, text) for file in self.files for part in file.recordings for text in part.notices]
         uses = Counter(text for _, text in set(by_file))
         reading = [text if uses[text] == len(self.files) else f"{name}: {text}" for name, text in by_file]
-        return list(dict.fromkeys([*reading, *self.notices, *self.conflicts, *(self.prepared.notices if self.prepared else ())]))
+        return list(
+            dict.fromkeys([*reading, *self.notices, *self.conflicts, *(self.prepared.notices if self.prepared else ())])
+        )
 
 
 def earlier_state(database: Database, station_id: str) -> Earlier:
@@ -80,7 +82,14 @@ def side_file_keys(path: Path) -> Keys:
     return {"cleaning": {"log": str(path.resolve())}} if is_cleaning_log(start) else {}
 
 
-def read_paths(paths: Sequence[Path], station_id: str | None, project: Project, flags: Keys, listener: Listener, again: bool = False) -> list[Delivery]:
+def read_paths(
+    paths: Sequence[Path],
+    station_id: str | None,
+    project: Project,
+    flags: Keys,
+    listener: Listener,
+    again: bool = False,
+) -> list[Delivery]:
     """Reads everything before anything is stored, so that one bad file leaves the database as it was.
 
     A file that the station already has is read only if `again` is set.
@@ -103,7 +112,9 @@ def read_paths(paths: Sequence[Path], station_id: str | None, project: Project, 
             else:
                 groups.setdefault(name, []).append((path, given.is_dir()))
     if not groups:
-        raise DataError(f"{listed(paths)}: this holds no wind data itself. Give it together with the mast's data files.")
+        raise DataError(
+            f"{listed(paths)}: this holds no wind data itself. Give it together with the mast's data files."
+        )
     deliveries = []
     for name, members in groups.items():
         own_flags = merged(merged(side_keys.get(None, {}), side_keys.get(name, {})), flags)
@@ -116,17 +127,23 @@ def read_paths(paths: Sequence[Path], station_id: str | None, project: Project, 
             deliveries.append(Delivery(name, resolved, [only_station(f, wanted) if wanted else f for f in files]))
             continue
         names = {source: f"{station_id}-{source}" if station_id else source for source in inside}
-        listener.notice(f"The data hold {len(inside)} stations, loaded as {listed(names.values())}. --source-station picks one.")
+        listener.notice(
+            f"The data hold {len(inside)} stations, loaded as {listed(names.values())}. --source-station picks one."
+        )
         for source, own_name in names.items():
             parts = [replace(f, recordings=tuple(r for r in f.recordings if r.source_station == source)) for f in files]
             own = resolve(project, own_name, own_flags, _earlier(project, own_name).memory)
-            deliveries.append(Delivery(own_name, replace(own, hints=resolved.hints), [p for p in parts if p.recordings]))
+            deliveries.append(
+                Delivery(own_name, replace(own, hints=resolved.hints), [p for p in parts if p.recordings])
+            )
         if rest := [f for f in files if f.recordings and not stations_in([f])]:
             deliveries.append(Delivery(name, resolved, rest))
     return deliveries
 
 
-def _read_members(members: list[tuple[Path, bool]], resolved: Resolved, earlier: Earlier, listener: Listener) -> list[ReadFile]:
+def _read_members(
+    members: list[tuple[Path, bool]], resolved: Resolved, earlier: Earlier, listener: Listener
+) -> list[ReadFile]:
     files, passed_over = [], []
     for path, from_folder in members:
         try:
@@ -150,7 +167,10 @@ def _store_delivery(database: Database, delivery: Delivery) -> Loaded:
         # Read again under the lock: another process may have loaded the file meanwhile.
         known, facts = stored.source_files(database, station_id), file.facts
         same = [row for row in known if row["sha256"] == facts.sha256]
-        alike = bool(same) and (same[0]["hints"], same[0]["last_line_held"]) == (resolved.hints, facts.last_line_held)
+        alike = bool(same) and (same[0]["hints"], same[0]["last_line_held"]) == (
+            resolved.hints,
+            facts.last_line_held,
+        )
         if alike or not file.recordings:
             if any(row["path"] == facts.path and row["modified_ns"] != facts.modified_ns for row in same):
                 stored.note_file_touched(database, [row["file_id"] for row in same], facts)
@@ -161,9 +181,10 @@ def _store_delivery(database: Database, delivery: Delivery) -> Loaded:
         versions = [row for row in known if row["path"] == facts.path and row not in same]
         # A logger may reuse one name for each new download, so an earlier version goes only if this one covers it.
         covered = [
-            row for row in versions
+            row
+            for row in versions
             if row["sha256"] in file.extends or first <= row["first_time_utc"] <= row["last_time_utc"] <= last
-        ]  # fmt: skip
+        ]
         if same and same[0]["hints"] != resolved.hints:
             loaded.notices.append(f"{facts.name}: read again with other hints; its earlier values were replaced.")
         elif covered and not file.extends:
@@ -180,7 +201,9 @@ def _store_delivery(database: Database, delivery: Delivery) -> Loaded:
                     "The file loaded last holds; the view `conflicts` lists them."
                 )
             elif overlap.values:
-                loaded.notices.append(f"{facts.name} repeats {counted(overlap.values, 'value')} of earlier files, all equal.")
+                loaded.notices.append(
+                    f"{facts.name} repeats {counted(overlap.values, 'value')} of earlier files, all equal."
+                )
         loaded.files.append(file)
     files = stored.source_files(database, station_id)
     if files and (loaded.files or station_row(database, station_id).digest != station_digest(files, resolved)):
@@ -190,11 +213,16 @@ def _store_delivery(database: Database, delivery: Delivery) -> Loaded:
 
 def store_deliveries(project: Project, deliveries: list[Delivery], listener: Listener) -> list[Loaded]:
     """All of them, in one transaction."""
-    with listener.working("Storing and cleaning"), writing(project.options.database, project.options.wait_s) as database:
+    with (
+        listener.working("Storing and cleaning"),
+        writing(project.options.database, project.options.wait_s) as database,
+    ):
         return [_store_delivery(database, delivery) for delivery in deliveries]
 
 
-def load(paths: Sequence[Path], station_id: str | None, project: Project, flags: Keys, listener: Listener) -> list[Loaded]:
+def load(
+    paths: Sequence[Path], station_id: str | None, project: Project, flags: Keys, listener: Listener
+) -> list[Loaded]:
     with creating(project.options.database):
         deliveries = read_paths(paths, station_id, project, flags, listener)
     return store_deliveries(project, deliveries, listener)

@@ -26,7 +26,10 @@ def safe_name(station_id: str) -> str:
 def drafts(*paths: Path) -> Iterator[list[Path]]:
     """Temporary names to write to. Only if all are written do they take the place of `paths`."""
     # A pipe or a device must be written to, not replaced.
-    names = [path if path.exists() and not (path.is_file() or path.is_dir()) else path.with_name(f".{path.name}.tmp") for path in paths]
+    names = [
+        path if path.exists() and not (path.is_file() or path.is_dir()) else path.with_name(f".{path.name}.tmp")
+        for path in paths
+    ]
     moves = [(name, path) for name, path in zip(names, paths, strict=True) if name != path]
     try:
         for name, path in moves:
@@ -42,7 +45,8 @@ def drafts(*paths: Path) -> Iterator[list[Path]]:
         raise
     except OSError as error:
         raise DataError(
-            f"{paths[0] if len(paths) == 1 else paths[0].parent} cannot be written ({error.strerror or error}). Check the "
+            f"{paths[0] if len(paths) == 1 else paths[0].parent} cannot be written ({error.strerror or error}). "
+            "Check the "
             "path, its permissions and the free space; what stood there before is kept."
         ) from error
     finally:

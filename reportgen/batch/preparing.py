@@ -46,8 +46,13 @@ def _read_mast(database: Database, key: int, station_id: str, step_s: int) -> tu
         values[at], suspect[at] = samples["value"].to_numpy(), samples["suspect"].to_numpy()
         if samples["flag"].count():
             flags[at] = samples["flag"].fill_null("").cast(pl.Enum(FLAGS)).to_physical().to_numpy()
-        parent = next((r["channel"] for r in rows if (r["column_name"], r["height_m"]) == (row["parent"], row["height_m"])), None)
-        sensor = Sensor(row["channel_key"], row["channel"], row["quantity"], row["height_m"], row["boom_deg"], parent, values)
+        parent = next(
+            (r["channel"] for r in rows if (r["column_name"], r["height_m"]) == (row["parent"], row["height_m"])),
+            None,
+        )
+        sensor = Sensor(
+            row["channel_key"], row["channel"], row["quantity"], row["height_m"], row["boom_deg"], parent, values
+        )
         sensor.flag("source", suspect)
         mast.sensors.append(sensor)
         stored.append(flags)
@@ -66,9 +71,14 @@ def prepare(database: Database, station_id: str, resolved: Resolved) -> Prepared
     for sensor, before in zip(mast.sensors, stored, strict=True):
         changed = sensor.flags != before
         changes.append(
-            pl.DataFrame({"time_utc": mast.time_s[changed] * 1_000_000, "flag": pl.Series(FLAGS).gather(sensor.flags[changed])})
-            .select(pl.col("time_utc").cast(pl.Datetime("us")), pl.col("flag").replace("", None), channel_key=pl.lit(sensor.key, pl.Int32))
-        )  # fmt: skip
+            pl.DataFrame(
+                {"time_utc": mast.time_s[changed] * 1_000_000, "flag": pl.Series(FLAGS).gather(sensor.flags[changed])}
+            ).select(
+                pl.col("time_utc").cast(pl.Datetime("us")),
+                pl.col("flag").replace("", None),
+                channel_key=pl.lit(sensor.key, pl.Int32),
+            )
+        )
         for code in np.flatnonzero(np.bincount(sensor.flags)[1:]) + 1 if sensor.parent is None else ():
             now = sensor.flags == code
             flagged[sensor.name, FLAGS[code]] = int(now.sum())

@@ -28,7 +28,11 @@ def _groups(folder: Path) -> dict[tuple[Path, str], list[Path]]:
     for path in files_in(folder):
         if path.suffix.lower() not in _OWN_ENDINGS and not (path.parent.parent / "index.html").exists():
             stem = station_from_name(path)
-            stem = stem if re.fullmatch(r"\w{6}-\d{5}", stem) else re.sub(r"[-_. ]*(?:(?<!\d)(?:19|20)\d\d|(?<=[-_])\d{3,}$).*", "", stem)
+            stem = (
+                stem
+                if re.fullmatch(r"\w{6}-\d{5}", stem)
+                else re.sub(r"[-_. ]*(?:(?<!\d)(?:19|20)\d\d|(?<=[-_])\d{3,}$).*", "", stem)
+            )
             groups.setdefault((path.parent, stem), []).append(path)
     return groups
 
@@ -62,7 +66,9 @@ def propose(folder: Path, config: Path, database: Path | None, listener: Listene
         alone = len(siblings) == 1 and parent != folder
         endings = sorted({path.suffix for path in paths})
         if alone or not any(other[1].startswith(stem) for other in siblings if other[1] != stem):
-            patterns = [f"{glob.escape(relative(parent))}/{'' if alone else glob.escape(stem)}*{ending}" for ending in endings]
+            patterns = [
+                f"{glob.escape(relative(parent))}/{'' if alone else glob.escape(stem)}*{ending}" for ending in endings
+            ]
         else:  # a pattern would catch another station's files
             patterns = [relative(path) for path in paths]
         for source in sources:

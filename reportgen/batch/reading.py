@@ -43,8 +43,14 @@ def files_in(folder: Path) -> list[Path]:
 def matching(pattern: str, folder: Path) -> list[Path]:
     """The files that a project file's pattern names; a folder stands for all that it holds."""
     exact = folder / Path(pattern).expanduser()
-    names = [exact] if exact.exists() else [folder / name for name in glob.glob(str(Path(pattern).expanduser()), root_dir=folder, recursive=True)]  # noqa: PTH207
-    return sorted(file for name in names for file in (files_in(name) if name.is_dir() else [name]) if not is_clutter(file.name))
+    names = (
+        [exact]
+        if exact.exists()
+        else [folder / name for name in glob.glob(str(Path(pattern).expanduser()), root_dir=folder, recursive=True)]
+    )
+    return sorted(
+        file for name in names for file in (files_in(name) if name.is_dir() else [name]) if not is_clutter(file.name)
+    )
 
 
 def station_from_name(path: Path) -> str:
@@ -61,20 +67,30 @@ def _hints(settings: StationSettings, earlier: Earlier, path: str, sha256: str) 
     channels = [row for row in earlier.channels if row["channel_key"] in keys]
     uses = Counter(row["column_name"] for row in channels)
     return Hints(
-        settings.speed, settings.direction, settings.time, settings.height_m, settings.unit, settings.date_order,
-        settings.timezone, settings.stamp, settings.missing,
+        settings.speed,
+        settings.direction,
+        settings.time,
+        settings.height_m,
+        settings.unit,
+        settings.date_order,
+        settings.timezone,
+        settings.stamp,
+        settings.missing,
         sensors={name: Sensor(s.quantity, s.height_m, s.boom_deg) for name, s in settings.sensors.items()},
         station_timezone=next((file["clock"] for file in reversed(others) if file["clock"]), None),
         station_step_s=others[-1]["step_s"] if others else None,
         station_heights_m={
-            row["column_name"]: row["height_m"] for row in channels
+            row["column_name"]: row["height_m"]
+            for row in channels
             if row["quantity"] == "speed" and not row["height_assumed"] and uses[row["column_name"]] == 1
         },
         station_units={row["column_name"]: row["source_unit"] for row in channels},
-    )  # fmt: skip
+    )
 
 
-def read_file(path: Path, settings: StationSettings, hints: str, earlier: Earlier, may_be_growing: bool = False) -> ReadFile:
+def read_file(
+    path: Path, settings: StationSettings, hints: str, earlier: Earlier, may_be_growing: bool = False
+) -> ReadFile:
     with blaming(path):
         # Taken before the bytes, so that a file which grows meanwhile looks changed to the next run.
         modified_ns = path.stat().st_mtime_ns if path.is_file() else 0
@@ -94,7 +110,9 @@ def read_file(path: Path, settings: StationSettings, hints: str, earlier: Earlie
 
 
 def stations_in(files: list[ReadFile]) -> list[str]:
-    return sorted({recording.source_station for file in files for recording in file.recordings if recording.source_station})
+    return sorted(
+        {recording.source_station for file in files for recording in file.recordings if recording.source_station}
+    )
 
 
 def only_station(file: ReadFile, source_station: str) -> ReadFile:

@@ -16,7 +16,9 @@ from reportgen.wording import counted, listed, nearest
 
 def _named(rows: list[dict[str, Any]], file: str) -> list[dict[str, Any]]:
     by_path = [row for row in rows if row["path"] == str(Path(file).resolve())]
-    return by_path or [row for row in rows if row["name"] == file or (len(file) >= 8 and row["sha256"].startswith(file))]
+    return by_path or [
+        row for row in rows if row["name"] == file or (len(file) >= 8 and row["sha256"].startswith(file))
+    ]
 
 
 def remove(project: Project, target: str | None, station_id: str | None, file: str | None) -> list[str]:
@@ -38,7 +40,10 @@ def remove(project: Project, target: str | None, station_id: str | None, file: s
         if file is not None:
             names, rows = [row["name"] for row in rows], _named(rows, file)
             if not rows:
-                raise DataError(f"no loaded file is called {file!r}.{nearest(Path(file).name, names)} The table source_files lists them.")
+                raise DataError(
+                    f"no loaded file is called {file!r}.{nearest(Path(file).name, names)} The table source_files lists "
+                    "them."
+                )
             if len(paths := {row["path"] for row in rows}) > 1:
                 raise UsageError(f"{file!r} fits several files: {listed(sorted(paths))}. Give the whole path.")
         done = []

@@ -48,9 +48,15 @@ def current_requests(project: Project, station_ids: Sequence[str], flags: Keys) 
         if station_id not in rows:
             raise stations.unknown_station(station_id, list(rows))
     known = {*rows, *project.stations}
-    requests = [make_request(project, name, flags, rows[name].settings, known) for name in dict.fromkeys(station_ids or rows)]
+    requests = [
+        make_request(project, name, flags, rows[name].settings, known) for name in dict.fromkeys(station_ids or rows)
+    ]
     requests = requests if station_ids else [request for request in requests if request.settings.report]
-    settings = {name: resolve(project, name, {}, rows[name].settings) for name in set(map(_reference_of, requests)) if name in rows and name}
+    settings = {
+        name: resolve(project, name, {}, rows[name].settings)
+        for name in set(map(_reference_of, requests))
+        if name in rows and name
+    }
     by_station: dict[str, list[dict[str, Any]]] = {}
     for file in files:
         by_station.setdefault(file["station_id"], []).append(file)
@@ -71,20 +77,28 @@ def read_job(database: Database, request: Request, formats: Sequence[str], perio
     return Job(request, data, reference, tuple(formats), utc_now())
 
 
-def _fingerprint(request: Request, row: StationRow, reference: StationRow | None, formats: Sequence[str], period: Period) -> str:
+def _fingerprint(
+    request: Request, row: StationRow, reference: StationRow | None, formats: Sequence[str], period: Period
+) -> str:
     return digest_of(request.digest, row.digest, reference and reference.digest, sorted(set(formats)), period)
 
 
 def _due(project: Project, requests: list[Request], period: Period) -> list[Request]:
     options = project.options
     with reading_current(options.database, options.wait_s) as database:
-        rows, standing = stations.station_rows(database), results.reports_in(database, str(options.output.resolve()))
+        rows, standing = (
+            stations.station_rows(database),
+            results.reports_in(database, str(options.output.resolve())),
+        )
 
     def stands(request: Request) -> bool:
         report, row = standing.get(request.station_id), rows.get(request.station_id)
         if report is None or row is None or not all((options.output / name).is_file() for name in report["files"]):
             return False
-        return bool(report["fingerprint"] == _fingerprint(request, row, rows.get(_reference_of(request) or ""), options.formats, period))
+        return bool(
+            report["fingerprint"]
+            == _fingerprint(request, row, rows.get(_reference_of(request) or ""), options.formats, period)
+        )
 
     return [request for request in requests if not stands(request)]
 
@@ -93,7 +107,9 @@ def _publish(project: Project, job: Job, made: Made, period: Period) -> Reported
     """Files and results change under one write lock, so two runs at once cannot mix theirs."""
     options, station_id = project.options, job.request.station_id
     name = safe_name(station_id)
-    contents = {Path(name, f"{name}.{kind}"): made.files[kind] for kind in ("json", "xlsx", "html", "pdf") if kind in made.files}
+    contents = {
+        Path(name, f"{name}.{kind}"): made.files[kind] for kind in ("json", "xlsx", "html", "pdf") if kind in made.files
+    }
     fingerprint = _fingerprint(job.request, job.data.row, job.reference and job.reference.row, list(made.files), period)
     with writing(options.database, options.wait_s) as database:
         if station_key(database, station_id) is None:
@@ -102,16 +118,22 @@ def _publish(project: Project, job: Job, made: Made, period: Period) -> Reported
         results.save_report(
             database,
             {
-                "station_id": station_id, "folder": str(options.output.resolve()), "fingerprint": fingerprint,
-                "issued_at": job.issued_at, "files": [path.as_posix() for path in contents], "headline": json.dumps(made.headline),
+                "station_id": station_id,
+                "folder": str(options.output.resolve()),
+                "fingerprint": fingerprint,
+                "issued_at": job.issued_at,
+                "files": [path.as_posix() for path in contents],
+                "headline": json.dumps(made.headline),
             },
-        )  # fmt: skip
+        )
         write_files({options.output / path: content for path, content in contents.items()})
     error = DataError(made.pdf_problem) if made.pdf_problem else None
     return Reported(station_id, [options.output / path for path in contents], made.headline, error)
 
 
-def make_reports(project: Project, requests: list[Request], period: Period, listener: Listener, force: bool = True) -> list[Reported]:
+def make_reports(
+    project: Project, requests: list[Request], period: Period, listener: Listener, force: bool = True
+) -> list[Reported]:
     """One entry for each request. A station that fails keeps its last report and does not stop the others."""
     options = project.options
     due = requests if force else _due(project, requests, period)
@@ -127,7 +149,9 @@ def make_reports(project: Project, requests: list[Request], period: Period, list
             else:
                 yield job
 
-    with listener.working("Making reports" if len(due) != 1 else f"Making the report of {due[0].station_id}", len(due)) as advance:
+    with listener.working(
+        "Making reports" if len(due) != 1 else f"Making the report of {due[0].station_id}", len(due)
+    ) as advance:
         for job, made in run_jobs(jobs(), len(due), options.workers, options.scheduler):
             station_id = job.request.station_id
             try:

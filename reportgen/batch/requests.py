@@ -75,10 +75,15 @@ def _library_curve(model: str, where: str) -> CurveFile:
     for name, curve in library().items():
         if key(name) == key(model):
             return curve
-    raise UsageError(f"{where}.model: the library has no turbine {model!r}.{nearest(model, library())} `reportgen turbines` lists them.")
+    raise UsageError(
+        f"{where}.model: the library has no turbine {model!r}.{nearest(model, library())} `reportgen turbines` lists "
+        "them."
+    )
 
 
-def make_request(project: Project, station_id: str, flags: Keys, memory: str | None, stations: Collection[str]) -> Request:
+def make_request(
+    project: Project, station_id: str, flags: Keys, memory: str | None, stations: Collection[str]
+) -> Request:
     """`stations` are those that a reference may name."""
     resolved = resolve(project, station_id, flags, memory)
     settings, hashes = resolved.settings, []
@@ -94,7 +99,10 @@ def make_request(project: Project, station_id: str, flags: Keys, memory: str | N
     if settings.reference not in (None, station_id) and settings.reference not in stations:
         others = sorted(set(stations) - {station_id})
         have = f"The stations are {listed(others)}." if others else "Load it first."
-        raise UsageError(f"{place('reference')}: there is no station {settings.reference!r}.{nearest(settings.reference or '', others)} {have}")
+        raise UsageError(
+            f"{place('reference')}: there is no station "
+            f"{settings.reference!r}.{nearest(settings.reference or '', others)} {have}"
+        )
     if settings.reference == station_id and "reference" in project.stations.get(station_id, {}):
         raise UsageError(f"{place('reference')}: a station cannot be its own reference. Name another.")
     turbine, curve, load, irradiance, logo, templates = settings.turbine, None, None, None, None, dict[str, str]()
@@ -122,4 +130,6 @@ def make_request(project: Project, station_id: str, flags: Keys, memory: str | N
 
 
 def _without_paths(keys: Keys) -> Keys:
-    return {k: _without_paths(v) if isinstance(v, dict) else v.name if isinstance(v, Path) else v for k, v in keys.items()}
+    return {
+        k: _without_paths(v) if isinstance(v, dict) else v.name if isinstance(v, Path) else v for k, v in keys.items()
+    }

@@ -58,13 +58,20 @@ class Outcome:
     def row(self) -> dict[str, Any]:
         """A row of the table `runs`."""
         return {
-            "started_at": self.started_at, "finished_at": self.finished_at, "program_version": __version__,
-            "exit_code": self.exit_code, "files_loaded": self.count("loaded"), "reports_written": self.count("reported"),
-            "failures": self.count("failed"), "warnings": self.count("warning"),
-        }  # fmt: skip
+            "started_at": self.started_at,
+            "finished_at": self.finished_at,
+            "program_version": __version__,
+            "exit_code": self.exit_code,
+            "files_loaded": self.count("loaded"),
+            "reports_written": self.count("reported"),
+            "failures": self.count("failed"),
+            "warnings": self.count("warning"),
+        }
 
 
-def _changed_files(project: Project, request: Request, known: list[dict[str, Any]], outcome: Outcome) -> list[tuple[Path, bool]]:
+def _changed_files(
+    project: Project, request: Request, known: list[dict[str, Any]], outcome: Outcome
+) -> list[tuple[Path, bool]]:
     """The files to read, each with whether it may still be growing. Size and time tell which are unchanged."""
     paths: dict[Path, None] = {}
     for pattern in request.settings.files:
@@ -72,7 +79,9 @@ def _changed_files(project: Project, request: Request, known: list[dict[str, Any
         paths |= dict.fromkeys(found)
         if not found:
             outcome.note(request.station_id, "warning", "no_files", f"No file matches {pattern}.")
-    loaded = {(row["path"], row["size_bytes"], row["modified_ns"], row["hints"]): row["last_line_held"] for row in known}
+    loaded = {
+        (row["path"], row["size_bytes"], row["modified_ns"], row["hints"]): row["last_line_held"] for row in known
+    }
     changed = []
     for path in paths:
         try:
@@ -90,13 +99,17 @@ def _changed_files(project: Project, request: Request, known: list[dict[str, Any
 def _read(path: Path, growing: bool, request: Request, earlier: Earlier) -> ReadFile:
     file = read_file(path, request.settings, request.resolved.hints, earlier, growing)
     inside = stations_in([file])
-    wanted = request.settings.source_station or next((s for s in inside if s.casefold() == request.station_id.casefold()), None)
+    wanted = request.settings.source_station or next(
+        (s for s in inside if s.casefold() == request.station_id.casefold()), None
+    )
     if wanted is None and len(inside) > 1:
         raise DataError(f"{path}: it holds several stations ({listed(inside)}). Pick one with the key source_station.")
     return only_station(file, wanted) if wanted else file
 
 
-def _load_station(project: Project, request: Request, changed: list[tuple[Path, bool]], outcome: Outcome, listener: Listener) -> None:
+def _load_station(
+    project: Project, request: Request, changed: list[tuple[Path, bool]], outcome: Outcome, listener: Listener
+) -> None:
     """The station's good files go in together; each bad one is noted and left out."""
     name, options, earlier, files = request.station_id, project.options, Earlier(), []
     if options.database.exists():
@@ -109,11 +122,15 @@ def _load_station(project: Project, request: Request, changed: list[tuple[Path, 
         try:
             files.append(_read(path, growing, request, earlier))
         except (Exception, PanicException) as error:  # noqa: BLE001
-            outcome.note(name, "failed", "file", error if isinstance(error, DataError) else f"{path}: {as_failure(error)}")
+            outcome.note(
+                name, "failed", "file", error if isinstance(error, DataError) else f"{path}: {as_failure(error)}"
+            )
     if not files:
         return
     try:
-        (loaded,) = store_deliveries(project, [Delivery(name, resolve(project, name, {}, earlier.memory), files)], listener)
+        (loaded,) = store_deliveries(
+            project, [Delivery(name, resolve(project, name, {}, earlier.memory), files)], listener
+        )
     except (DataError, UsageError) as error:
         outcome.note(name, "failed", "file", error)
         return
@@ -121,15 +138,28 @@ def _load_station(project: Project, request: Request, changed: list[tuple[Path, 
         rows = sum(recording.values.height for recording in file.recordings)
         outcome.note(name, "loaded", "file", f"{file.path}: {counted(rows, 'row')}")
         if file.facts.last_line_held:
-            listener.notice(f"{file.path} ends in the middle of a line; that line waits until it is whole or the file has settled.", name)
+            listener.notice(
+                f"{file.path} ends in the middle of a line; that line waits until it is whole or the file has settled.",
+                name,
+            )
         for recording in file.recordings:
             if recording.bad_line_count:
                 lines = listed((bad.line for bad in recording.bad_lines), 10)
-                outcome.note(name, "warning", "unreadable_rows", f"{file.path}: {counted(recording.bad_line_count, 'line')} unreadable: {lines}.")
+                outcome.note(
+                    name,
+                    "warning",
+                    "unreadable_rows",
+                    f"{file.path}: {counted(recording.bad_line_count, 'line')} unreadable: {lines}.",
+                )
     for text in loaded.conflicts:
         outcome.note(name, "warning", "conflict", text)
     for (channel, rule), count in loaded.prepared.newly_flagged.items() if loaded.prepared else ():
-        outcome.note(name, "warning", "newly_flagged", f"{channel} is newly flagged as {rule}, in {counted(count, 'new record')}.")
+        outcome.note(
+            name,
+            "warning",
+            "newly_flagged",
+            f"{channel} is newly flagged as {rule}, in {counted(count, 'new record')}.",
+        )
 
 
 def _requests(project: Project, chosen: Sequence[str]) -> list[Request]:
@@ -139,7 +169,10 @@ def _requests(project: Project, chosen: Sequence[str]) -> list[Request]:
         raise UsageError(f"{project.path or 'run needs a project file, and reportgen.toml'} names no stations. {fix}")
     for name in chosen:
         if name not in project.stations:
-            raise UsageError(f"{project.path} has no station {name!r}.{nearest(name, project.stations)} It has {listed(project.stations)}.")
+            raise UsageError(
+                f"{project.path} has no station {name!r}.{nearest(name, project.stations)} It has "
+                f"{listed(project.stations)}."
+            )
     known = set(known_stations(project))
     requests = [make_request(project, name, {}, None, known) for name in project.stations]
     references = {request.settings.reference for request in requests if request.station_id in chosen}
@@ -166,7 +199,9 @@ def run(project: Project, chosen: Sequence[str], force: bool, listener: Listener
         if name not in stored and not any(e.station_id == name and e.event == "failed" for e in outcome.events):
             outcome.note(name, "failed", "report", f"It has no data. Check stations.{name}.files in {project.path}.")
     if ready := [name for name in wanted if name in stored]:
-        outcome.reported = make_reports(project, current_requests(project, ready, {}), Period(), listener, force or bool(chosen))
+        outcome.reported = make_reports(
+            project, current_requests(project, ready, {}), Period(), listener, force or bool(chosen)
+        )
     for entry in outcome.reported:
         if entry.paths:
             outcome.note(entry.station_id, "reported", "report", listed(entry.paths))
@@ -192,7 +227,9 @@ def _finish(project: Project, requests: list[Request], outcome: Outcome) -> None
         warnings: dict[str, list[str]] = {}
         for event in outcome.events:
             if event.event in ("failed", "warning"):
-                warnings.setdefault(event.station_id, []).append(("Failed: " if event.event == "failed" else "") + event.message)
+                warnings.setdefault(event.station_id, []).append(
+                    ("Failed: " if event.event == "failed" else "") + event.message
+                )
         try:
             write_index(database, project, requests, {name: texts[:6] for name, texts in warnings.items()})
         except (DataError, UsageError) as error:

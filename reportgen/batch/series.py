@@ -34,7 +34,9 @@ MOST_YEARS = 100_000
 def _site(project: Project, station_id: str, flags: Keys, period: Period, listener: Listener) -> Iterator[Site]:
     (request,) = current_requests(project, [station_id], flags)
     with reading_current(project.options.database, project.options.wait_s) as database:
-        site = Site(read_station(database, station_id, period.start, period.end, SERIES_VIEWS), request.settings, Extras())
+        site = Site(
+            read_station(database, station_id, period.start, period.end, SERIES_VIEWS), request.settings, Extras()
+        )
     try:
         yield site
     except UnavailableError as reason:
@@ -44,7 +46,14 @@ def _site(project: Project, station_id: str, flags: Keys, period: Period, listen
 
 
 def synthetic_wind(
-    project: Project, station_id: str, flags: Keys, years: int, seed: int | None, model: str, step: str | None, listener: Listener
+    project: Project,
+    station_id: str,
+    flags: Keys,
+    years: int,
+    seed: int | None,
+    model: str,
+    step: str | None,
+    listener: Listener,
 ) -> Iterator[pl.DataFrame]:
     if model not in MODELS:
         raise UsageError(f"there is no model {model!r}.{nearest(model, MODELS)} The models are {listed(MODELS)}.")
@@ -98,18 +107,29 @@ def _tab(site: Site, records: pl.DataFrame, listener: Listener) -> str:
     directed, blowing = counts.sum(), records.height - calms
     counts[0] += calms * counts.sum(axis=0) / blowing  # the format has no place for calms but the lowest bin
     if calms:
-        listener.notice(f"The {calms:,} calms are in the lowest bin, shared among the sectors as the rest of the wind is.")
+        listener.notice(
+            f"The {calms:,} calms are in the lowest bin, shared among the sectors as the rest of the wind is."
+        )
     if directed < blowing:
         listener.notice(f"{blowing - directed:,.0f} records without a direction are left out.")
     if site.row.latitude is None or site.row.longitude is None:
         listener.notice("The position is unknown and is written as 0, 0.")
-    return tab_text(site.row.name, site.row.latitude or 0, site.row.longitude or 0, records["height_m"][0], counts.tolist())
+    return tab_text(
+        site.row.name, site.row.latitude or 0, site.row.longitude or 0, records["height_m"][0], counts.tolist()
+    )
 
 
 def export(
-    project: Project, station_id: str, flags: Keys, height_m: float | None, hub: bool, kind: str, out: Path | None,
-    period: Period, listener: Listener,
-) -> None:  # fmt: skip
+    project: Project,
+    station_id: str,
+    flags: Keys,
+    height_m: float | None,
+    hub: bool,
+    kind: str,
+    out: Path | None,
+    period: Period,
+    listener: Listener,
+) -> None:
     if hub and height_m is not None:
         raise UsageError("give --height for a measured height or --hub for the hub, not both.")
     if out is None and kind == "parquet":
@@ -117,14 +137,26 @@ def export(
     with _site(project, station_id, flags, period, listener) as site:
         if hub or site["wind"].is_empty():  # at_hub explains an empty station
             with at_hub(site, series_sql) as (_, at):
-                records = at.records.select("time_utc", "time_local", "height_m", "speed_ms", "direction_deg", "air_density_kgm3")
+                records = at.records.select(
+                    "time_utc", "time_local", "height_m", "speed_ms", "direction_deg", "air_density_kgm3"
+                )
         else:
             if height_m is not None and height_m not in site.levels:
                 have = listed(f"{level:g}" for level in site.levels)
-                raise UsageError(f"station {station_id!r} has no {height_m:g} m, only {have} m. --hub-height {height_m:g} extrapolates to it.")
+                raise UsageError(
+                    f"station {station_id!r} has no {height_m:g} m, only {have} m. "
+                    f"--hub-height {height_m:g} extrapolates to it."
+                )
             height_m = site.main_height_m if kind == "tab" and height_m is None else height_m
             records = (site["wind"] if height_m is None else site.levels[height_m]).select(
-                "time_utc", "time_local", "height_m", "speed_ms", "direction_deg", "speed_sd_ms", "gust_ms", "air_density_kgm3"
+                "time_utc",
+                "time_local",
+                "height_m",
+                "speed_ms",
+                "direction_deg",
+                "speed_sd_ms",
+                "gust_ms",
+                "air_density_kgm3",
             )
         if kind != "tab":
             write_series(records.with_columns(pl.col(pl.Float64).round(6)).iter_slices(500_000), out, kind == "parquet")

@@ -74,8 +74,13 @@ def resolve(project: Project, station_id: str, flags: Keys, memory: str | None =
     flags = _with_side_files(merged({}, flags), project, date_order)
     keys = merged(merged(earlier["flags"], from_project), flags)
     settings = project.settings(keys)
-    kept = {"flags": merged(earlier["flags"], _only(flags, PREPARING_KEYS)), "project": _only(from_project, PREPARING_KEYS)}
+    kept = {
+        "flags": merged(earlier["flags"], _only(flags, PREPARING_KEYS)),
+        "project": _only(from_project, PREPARING_KEYS),
+    }
     if not project.path:  # else the remembered project key would beat this flag next time
         kept["project"] = merged(kept["project"], _only(flags, PREPARING_KEYS))
     hints = settings.model_dump(mode="json", include=set(READING_KEYS), exclude_defaults=True)
-    return Resolved(settings, json.dumps(kept, sort_keys=True), json.dumps(hints, sort_keys=True), _only(keys, PREPARING_KEYS))
+    return Resolved(
+        settings, json.dumps(kept, sort_keys=True), json.dumps(hints, sort_keys=True), _only(keys, PREPARING_KEYS)
+    )

@@ -24,7 +24,9 @@ def as_failure(error: BaseException) -> ReportgenError:
         return error
     if os.environ.get("REPORTGEN_DEBUG"):
         raise error
-    return DataError(f"internal error ({type(error).__name__}: {error}). Set REPORTGEN_DEBUG=1 for a traceback, and report it.")
+    return DataError(
+        f"internal error ({type(error).__name__}: {error}). Set REPORTGEN_DEBUG=1 for a traceback, and report it."
+    )
 
 
 def _attempt(job: Job) -> Made | ReportgenError:
@@ -74,7 +76,13 @@ def _drain(jobs: Iterator[Job], pool: _Pool) -> Iterator[Finished]:
         for future in done:
             error = DataError("its work was cancelled by the scheduler.") if future.cancelled() else future.exception()
             broken |= isinstance(error, BrokenExecutor)
-            outcome = future.result() if error is None else _LostWorkerError() if isinstance(error, BrokenExecutor) else as_failure(error)
+            outcome = (
+                future.result()
+                if error is None
+                else _LostWorkerError()
+                if isinstance(error, BrokenExecutor)
+                else as_failure(error)
+            )
             yield running.pop(future), outcome
 
 
@@ -88,7 +96,9 @@ def _cluster(address: str) -> Iterator[_Pool]:
     try:
         from distributed import Client
     except ImportError as error:
-        raise UsageError("--scheduler needs the cluster extra. In reportgen's folder, run: pip install '.[cluster]'") from error
+        raise UsageError(
+            "--scheduler needs the cluster extra. In reportgen's folder, run: pip install '.[cluster]'"
+        ) from error
     try:
         client = Client(address, timeout=15, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -99,7 +109,9 @@ def _cluster(address: str) -> Iterator[_Pool]:
             client.wait_for_workers(1, timeout=_PATIENCE_S)
         except TimeoutError as error:
             raise DataError(f"the scheduler at {address} has no workers. Start some with `dask worker`.") from error
-        yield _Pool(client.get_executor(pure=False), sum(client.nthreads().values()) + 2, lambda: bool(client.nthreads()))
+        yield _Pool(
+            client.get_executor(pure=False), sum(client.nthreads().values()) + 2, lambda: bool(client.nthreads())
+        )
 
 
 def run_jobs(jobs: Iterator[Job], count: int, workers: int | None, scheduler: str | None) -> Iterator[Finished]:

@@ -23,7 +23,10 @@ def _pressure(mast: Mast, height_m: float, elevation_m: float | None) -> tuple[F
     if elevation_m is None:
         return pressure_hpa, level_m, words
     if not np.isnan(pressure_hpa).all():
-        typical, expected = float(np.nanmedian(pressure_hpa)), air.standard_pressure_hpa(elevation_m + np.nanmedian(level_m))
+        typical, expected = (
+            float(np.nanmedian(pressure_hpa)),
+            air.standard_pressure_hpa(elevation_m + np.nanmedian(level_m)),
+        )
         if typical - expected < 35 or abs(typical - 1013.25) > 25:
             return pressure_hpa, level_m, words
         words = f"a pressure too high for {elevation_m:g} m, taken as reduced to sea level and carried back up"
@@ -47,7 +50,11 @@ def air_densities(mast: Mast, heights_m: list[float], elevation_m: float | None,
         return np.full(len(mast.time_s), kgm3)
 
     if configured is not None:
-        return Density({h: constant(configured) for h in heights_m}, "configured", [f"Air density is set to {configured:g} kg/m³."])
+        return Density(
+            {h: constant(configured) for h in heights_m},
+            "configured",
+            [f"Air density is set to {configured:g} kg/m³."],
+        )
     measured, words, share = {}, "", 0.0
     for height_m in heights_m:
         temperature_c, level_m = mast.nearest("temperature", height_m)
@@ -65,9 +72,15 @@ def air_densities(mast: Mast, heights_m: list[float], elevation_m: float | None,
             notice += f" The {1 - share:.0%} of records without them take the mean of their calendar month."
         return Density(measured, "measured", [notice])
     if elevation_m is not None:
-        by_height = {h: constant(air.STANDARD_AIR_DENSITY * float(air.density_ratio(elevation_m + h))) for h in heights_m}
+        by_height = {
+            h: constant(air.STANDARD_AIR_DENSITY * float(air.density_ratio(elevation_m + h))) for h in heights_m
+        }
         notice = f"Air density is that of the standard atmosphere above a site at {elevation_m:g} m, for want of a temperature."
         return Density(by_height, "elevation", [notice])
-    why = "Sea-level pressure is no use without the elevation" if mast.of("sea_level_pressure") else "There is no usable pressure and temperature"
+    why = (
+        "Sea-level pressure is no use without the elevation"
+        if mast.of("sea_level_pressure")
+        else "There is no usable pressure and temperature"
+    )
     notice = f"{why}, so air density is taken as 1.225 kg/m³, which overstates power at a high site. --elevation improves it."
     return Density({h: constant(air.STANDARD_AIR_DENSITY) for h in heights_m}, "default", [notice])

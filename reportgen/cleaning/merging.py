@@ -14,7 +14,9 @@ def step_starts(time_s: Ints, step_s: int) -> Ints:
     """The time step that holds the middle of each record, on the grid that most stamps keep."""
     phases, counts = np.unique(time_s % step_s, return_counts=True)
     phase = phases[np.argmax(counts)]
-    length_s = np.minimum(np.diff(time_s, append=time_s[-1] + (time_s[-1] - time_s[-2] if len(time_s) > 1 else step_s)), step_s)
+    length_s = np.minimum(
+        np.diff(time_s, append=time_s[-1] + (time_s[-1] - time_s[-2] if len(time_s) > 1 else step_s)), step_s
+    )
     before_s = np.diff(time_s, prepend=time_s[0] - step_s)
     length_s = np.where(before_s <= step_s / 2, np.minimum(length_s, before_s), length_s)
     return np.asarray((time_s + (length_s - 1) // 2 - phase) // step_s * step_s + phase)
@@ -47,7 +49,9 @@ def _level(mast: Mast, cups: list[Sensor], wake_sector_deg: float, notices: list
     height_m = cups[0].level_m
     direction_deg, vane_m = mast.nearest("direction", height_m)
     valid = [~np.isnan(cup.valid) for cup in cups]
-    clear = [ok & ~in_tower_wake(direction_deg, cup.boom_deg, wake_sector_deg) for cup, ok in zip(cups, valid, strict=True)]
+    clear = [
+        ok & ~in_tower_wake(direction_deg, cup.boom_deg, wake_sector_deg) for cup, ok in zip(cups, valid, strict=True)
+    ]
     any_clear = np.any(clear, axis=0)
     used = [np.where(any_clear, free, ok) for free, ok in zip(clear, valid, strict=True)]
     columns = {"speed_ms": _mean([cup.valid for cup in cups], used), "direction_deg": direction_deg % 360}
@@ -56,13 +60,19 @@ def _level(mast: Mast, cups: list[Sensor], wake_sector_deg: float, notices: list
         columns[column] = _mean([mast.blank() if child is None else child.valid for child in children], used)
     if len(cups) > 1:
         booms = all(cup.boom_deg is not None for cup in cups)
-        how = f"leaving out one within {wake_sector_deg / 2:g}° of the tower's wake" if booms else "with no regard to the tower's wake, as the booms' directions are unknown"
+        how = (
+            f"leaving out one within {wake_sector_deg / 2:g}° of the tower's wake"
+            if booms
+            else "with no regard to the tower's wake, as the booms' directions are unknown"
+        )
         notices.append(f"Where a height has several cups, the valid ones are averaged, {how}.")
     own_m = min((vane.level_m for vane in mast.of("direction")), key=lambda h: abs(h - height_m), default=None)
     borrowed = np.any(valid, axis=0) & ~np.isnan(vane_m) & (vane_m != own_m)
     if borrowed.mean() >= 0.005:
         others = listed((f"{h:g}" for h in np.unique(vane_m[borrowed])), last="or")
-        notices.append(f"At {height_m:g} m, {counted(borrowed.sum(), 'record')} take their direction from a vane at {others} m.")
+        notices.append(
+            f"At {height_m:g} m, {counted(borrowed.sum(), 'record')} take their direction from a vane at {others} m."
+        )
     return columns
 
 
@@ -79,7 +89,14 @@ def merge_wind(
 
 
 def merge_weather(mast: Mast, starts_s: Ints) -> pl.DataFrame:
-    names = {"temperature_c": "temperature", "pressure_hpa": "pressure", "humidity_pct": "humidity", "irradiance_wm2": "irradiance"}
+    names = {
+        "temperature_c": "temperature",
+        "pressure_hpa": "pressure",
+        "humidity_pct": "humidity",
+        "irradiance_wm2": "irradiance",
+    }
     columns = {column: mast.nearest(quantity, 0)[0] for column, quantity in names.items()}
-    columns["irradiance_wm2"] = np.maximum(columns["irradiance_wm2"], 0)  # a pyranometer reads slightly negative at night
+    columns["irradiance_wm2"] = np.maximum(
+        columns["irradiance_wm2"], 0
+    )  # a pyranometer reads slightly negative at night
     return _one_row_a_step(_timed(starts_s, columns).filter(pl.any_horizontal(pl.col(*names).is_not_null())))

@@ -23,7 +23,10 @@ def apply_rules(mast: Mast, settings: Cleaning, utc_offset_s: int, is_modelled: 
             cup.flag("range", cup.valid < 0)
         for vane in mast.of("direction"):
             vane.flag("range", (vane.valid < 0) | (vane.valid > 360))
-        return [*notices, "Automatic cleaning is switched off; only impossible values and listed periods are left out."]
+        return [
+            *notices,
+            "Automatic cleaning is switched off; only impossible values and listed periods are left out.",
+        ]
     _range(mast, settings)
     if not is_modelled:  # a weather model has no sensors to fail
         _availability(mast, settings)
@@ -66,11 +69,16 @@ def _range(mast: Mast, settings: Cleaning) -> None:
     limits = {"speed": (0, top_ms), "direction": (0, 360)}
     if rule.enabled:
         limits |= {
-            "gust": (0, 1.5 * top_ms), "speed_sd": (0, top_ms / 4), "direction_sd": (0, 180), "humidity": (0, 105),
-            "temperature": (rule.min_temperature_c, rule.max_temperature_c), "availability": (0, 101),
-            "pressure": (rule.min_pressure_hpa, rule.max_pressure_hpa), "sea_level_pressure": (870, 1090),
+            "gust": (0, 1.5 * top_ms),
+            "speed_sd": (0, top_ms / 4),
+            "direction_sd": (0, 180),
+            "humidity": (0, 105),
+            "temperature": (rule.min_temperature_c, rule.max_temperature_c),
+            "availability": (0, 101),
+            "pressure": (rule.min_pressure_hpa, rule.max_pressure_hpa),
+            "sea_level_pressure": (870, 1090),
             "irradiance": (-30, 1600),
-        }  # fmt: skip
+        }
     for quantity, (low, high) in limits.items():
         for sensor in mast.of(quantity):
             sensor.flag("range", (sensor.valid < low) | (sensor.valid > high))
@@ -105,7 +113,9 @@ def _spikes(mast: Mast, settings: Cleaning) -> None:
     if settings.spike.enabled and mast.step_s <= 3600:
         for cup in mast.of("speed"):
             peers_ms = mast.highest([other for other in mast.of("speed") if other is not cup])
-            cup.flag("spike", faults.speed_spikes(cup.valid, mast.time_s, mast.step_s, settings.spike.speed_ms, peers_ms))
+            cup.flag(
+                "spike", faults.speed_spikes(cup.valid, mast.time_s, mast.step_s, settings.spike.speed_ms, peers_ms)
+            )
 
 
 def _stuck_limit(mast: Mast, sensor: Sensor, settings: Cleaning) -> int:
@@ -116,7 +126,9 @@ def _stuck_limit(mast: Mast, sensor: Sensor, settings: Cleaning) -> int:
             grid_step(sensor.valid, (22.5, 10, 5, 1))
         )
     else:
-        hours = coarse_h if speed_resolution_ms(sensor.valid) else coarse_h / 4 if grid_step(sensor.valid, (0.1,)) else None
+        hours = (
+            coarse_h if speed_resolution_ms(sensor.valid) else coarse_h / 4 if grid_step(sensor.valid, (0.1,)) else None
+        )
         distinct = np.unique(sensor.valid[sensor.valid > 0][:20_000])
         if hours is None and len(distinct) > 1 and np.median(np.diff(distinct)) > 0.03:
             hours = coarse_h / 4  # tenths of another unit, or a logger's own steps
@@ -144,7 +156,10 @@ def _standstill(mast: Mast, settings: Cleaning) -> None:
         is_dead = resting & ((others_ms >= dead.wind_ms) | (rest >= mast.records_in(longest_calm_h, 6)))
         cup.flag("dead", is_dead & (rest >= long_fault) & dead.enabled)
         if settings.icing.enabled:
-            cup.flag("icing", cold & ((resting & (peers[cup.name] >= settings.icing.wind_ms)) | _frozen_solid(mast, cup, resting)))
+            cup.flag(
+                "icing",
+                cold & ((resting & (peers[cup.name] >= settings.icing.wind_ms)) | _frozen_solid(mast, cup, resting)),
+            )
         cup.flag("dead", is_dead & dead.enabled)
     for vane in mast.of("direction"):
         # A vane rests in a calm, so only the records with wind count toward a fault.
@@ -170,7 +185,10 @@ def _frozen_solid(mast: Mast, cup: Sensor, resting: Bools) -> Bools:
     """Cup and vane both motionless for hours in frost. Coarse data cannot tell this from a calm."""
     if speed_resolution_ms(cup.valid):
         return np.zeros(len(resting), dtype=bool)
-    temperature_c, direction_deg = mast.nearest("temperature", cup.level_m)[0], mast.nearest("direction", cup.level_m)[0]
+    temperature_c, direction_deg = (
+        mast.nearest("temperature", cup.level_m)[0],
+        mast.nearest("direction", cup.level_m)[0],
+    )
     hours = mast.records_in(4, 6)
     still = (faults.repeat_lengths(cup.valid) >= hours) & (faults.repeat_lengths(direction_deg) >= hours)
     return np.asarray(resting & still & (temperature_c <= 0))
@@ -191,7 +209,12 @@ def _disagreement(mast: Mast, settings: Cleaning) -> None:
         witness_ms = witness_ms * (np.median(cup.valid[agreed] / witness_ms[agreed]) if agreed.any() else 1.0)
         direction_deg = mast.nearest("direction", cup.level_m)[0]
         # In the tower's wake a difference is expected, and merging already avoids that cup.
-        shaded = np.any([faults.in_tower_wake(direction_deg, s.boom_deg, settings.wake_sector_deg) for s in (cup, *twins)], axis=0)
-        found.append((cup, faults.disagreeing(cup.valid, twin_ms, witness_ms, rule.difference_ms, rule.share) & ~shaded))
+        shaded = np.any(
+            [faults.in_tower_wake(direction_deg, s.boom_deg, settings.wake_sector_deg) for s in (cup, *twins)],
+            axis=0,
+        )
+        found.append(
+            (cup, faults.disagreeing(cup.valid, twin_ms, witness_ms, rule.difference_ms, rule.share) & ~shaded)
+        )
     for cup, rejected in found:
         cup.flag("disagreement", rejected)

@@ -27,7 +27,9 @@ def _step_s(files: list[dict[str, Any]], notices: list[str]) -> int:
     covered_s = Counter[int]()
     for file in files:
         covered_s[file["step_s"]] += file["rows"] * file["step_s"] if file["rows"] > 3 else 1
-    step_s = max(step for step, seconds in covered_s.items() if seconds >= min(0.1 * covered_s.total(), max(covered_s.values())))
+    step_s = max(
+        step for step, seconds in covered_s.items() if seconds >= min(0.1 * covered_s.total(), max(covered_s.values()))
+    )
     if others := sorted({file["step_s"] for file in files if file["rows"] > 3} - {step_s}):
         notices.append(
             f"Some files have a step of {listed(map(step_words, others))}. The station's is {step_words(step_s)}: "
@@ -36,27 +38,45 @@ def _step_s(files: list[dict[str, Any]], notices: list[str]) -> int:
     return step_s
 
 
-def settle_site(station_id: str, files: list[dict[str, Any]], settings: StationSettings, notices: list[str]) -> dict[str, Any]:
+def settle_site(
+    station_id: str, files: list[dict[str, Any]], settings: StationSettings, notices: list[str]
+) -> dict[str, Any]:
     """Columns of the table `stations`. `files` are rows of `source_files`, oldest first."""
     sites = [json.loads(file["site"]) for file in reversed(files)]
 
     def fact(key: str) -> Any:
         configured = getattr(settings, key)
-        return configured if configured is not None else next((site[key] for site in sites if site[key] is not None), None)
+        return (
+            configured if configured is not None else next((site[key] for site in sites if site[key] is not None), None)
+        )
 
     zones = [site["timezone"] for site in sites if site["timezone"]]
     year = max(file["last_time_utc"] for file in files).year
     # Stamps with offsets give +02:00 in a summer file and +01:00 in a winter one; a named zone knows both.
     named = next((zone for zone in zones if fixed_offset_s(zone) is None), None)
-    given = next((site["timezone"] for site, file in zip(sites, reversed(files), strict=True) if "timezone" in json.loads(file["hints"])), None)
-    zone = settings.local_timezone or given or named or min(zones, key=lambda z: standard_offset_s(z, year), default=None)
+    given = next(
+        (
+            site["timezone"]
+            for site, file in zip(sites, reversed(files), strict=True)
+            if "timezone" in json.loads(file["hints"])
+        ),
+        None,
+    )
+    zone = (
+        settings.local_timezone or given or named or min(zones, key=lambda z: standard_offset_s(z, year), default=None)
+    )
     if clockless := [file["name"] for file in files if file["clock"] is None and zone]:
-        notices.append(f"{listed(clockless, 3)} had no time zone and counts as UTC. If that is wrong, load it again with --timezone.")
+        notices.append(
+            f"{listed(clockless, 3)} had no time zone and counts as UTC. If that is wrong, "
+            "load it again with --timezone."
+        )
     longitude, latitude = fact("longitude"), fact("latitude")
     if zone == "UTC" and not (settings.local_timezone or given) and (longitude is None or abs(longitude) > 15):
         notices.append("The site's own time zone is unknown, so hours of the day are UTC. --local-timezone sets it.")
     if latitude is None and not settings.seasons:
-        notices.append("The latitude is unknown, so the seasons have neutral names (DJF, MAM, JJA, SON). --latitude sets it.")
+        notices.append(
+            "The latitude is unknown, so the seasons have neutral names (DJF, MAM, JJA, SON). --latitude sets it."
+        )
     if len(sources := sorted({file["source_station"] for file in files} - {None})) > 1:
         notices.append(f"The files name different stations ({listed(sources)}) and are treated as one record.")
     kinds = {file["kind"] for file in files}

@@ -52,7 +52,9 @@ class TextTable:
 
     def _line(self, cells: Sequence[str]) -> str:
         pads = (" " * (width - _width(cell)) for cell, width in zip(cells, self._widths, strict=True))
-        padded = (pad + cell if right else cell + pad for cell, pad, right in zip(cells, pads, self._numeric, strict=True))
+        padded = (
+            pad + cell if right else cell + pad for cell, pad, right in zip(cells, pads, self._numeric, strict=True)
+        )
         return (self._indent + "  ".join(padded)).rstrip() + "\n"
 
     def text(self, rows: Sequence[Sequence[object]]) -> str:
@@ -86,9 +88,16 @@ class Console(Listener):
         from rich.console import Console as Terminal
 
         counter = (progress.BarColumn(), progress.MofNCompleteColumn()) if steps > 1 else ()
-        columns = (progress.SpinnerColumn(), progress.TextColumn("{task.description}", markup=False), *counter, progress.TimeElapsedColumn())
+        columns = (
+            progress.SpinnerColumn(),
+            progress.TextColumn("{task.description}", markup=False),
+            *counter,
+            progress.TimeElapsedColumn(),
+        )
         try:
-            with progress.Progress(*columns, console=Terminal(stderr=True), transient=True, redirect_stdout=False) as shown:
+            with progress.Progress(
+                *columns, console=Terminal(stderr=True), transient=True, redirect_stdout=False
+            ) as shown:
                 self._progress, task = shown, shown.add_task(printable(text), total=steps if steps > 1 else None)
                 yield lambda: shown.advance(task)
         finally:

@@ -28,20 +28,34 @@ def _describe(station_id: str, files: "list[ReadFile]", every_column: bool) -> N
             times, where = recording.values[TIME], ": ".join(filter(None, (str(file.path), recording.member)))
             clock = "UTC" if recording.clock else "on the file's clock"
             say(
-                f"{where} -> station {station_id}: {recording.format}, {recording.kind.replace('_', ' ')}, {counted(len(times), 'row')} "
+                f"{where} -> station {station_id}: {recording.format}, {recording.kind.replace('_', ' ')}, "
+                f"{counted(len(times), 'row')} "
                 f"of {step_words(recording.step_s)}, {times[0]:%Y-%m-%d %H:%M} to {times[-1]:%Y-%m-%d %H:%M} {clock}"
             )
             if recording.channels != previous:
                 rows: list[tuple[object, ...]] = [(name, "time", *[None] * 6) for name in recording.time_columns]
                 for channel in recording.channels:
                     values, unit = recording.values[channel.name], STORED[channel.quantity][0]
-                    height = "" if channel.height_m is None else f"{channel.height_m:g} m{' (assumed)' if channel.height_assumed else ''}"
-                    ends = [round(float(str(end)), 2) if values.count() else None for end in (values.min(), values.max())]
-                    converted = channel.source_unit if channel.source_unit == unit else f"{channel.source_unit} -> {unit}"
+                    height = (
+                        ""
+                        if channel.height_m is None
+                        else f"{channel.height_m:g} m{' (assumed)' if channel.height_assumed else ''}"
+                    )
+                    ends = [
+                        round(float(str(end)), 2) if values.count() else None for end in (values.min(), values.max())
+                    ]
+                    converted = (
+                        channel.source_unit if channel.source_unit == unit else f"{channel.source_unit} -> {unit}"
+                    )
                     boom = None if channel.boom_deg is None else f"{channel.boom_deg:g}°"
                     rows.append((channel.name, channel.quantity, height, boom, converted, values.count(), *ends))
                 rows += [(name, "not read", *[None] * 6) for name in recording.unused_columns if every_column]
-                print(TextTable(("column", "read as", "height", "boom", "unit", "values", "lowest", "highest"), "  ").text(rows), end="")
+                print(
+                    TextTable(
+                        ("column", "read as", "height", "boom", "unit", "values", "lowest", "highest"), "  "
+                    ).text(rows),
+                    end="",
+                )
                 if recording.unused_columns and not every_column:
                     say(f"  not read: {listed(recording.unused_columns, 8)}")
             previous = recording.channels
@@ -61,21 +75,43 @@ def print_loaded(loaded: "list[Loaded]", console: Console) -> None:
             for rule, texts in by_rule.items():
                 say(f"  flagged as {rule}: {listed(texts, 6)}")
             if not entry.prepared.wind_records:
-                console.notice("Cleaning rejected every speed, so the station has no wind. --no-clean keeps them.", entry.station_id)
+                console.notice(
+                    "Cleaning rejected every speed, so the station has no wind. --no-clean keeps them.",
+                    entry.station_id,
+                )
         for text in entry.all_notices():
             console.notice(text, entry.station_id)
 
 
 def load(
-    files: o.Files, station: o.Station = None,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what would be read from each column, and store nothing.")] = False,
-    speed: o.Speed = None, direction: o.Direction = None, time: o.Time = None, height: o.Height = None, unit: o.Unit = None,
-    date_order: o.DateOrder = None, timezone: o.Timezone = None, stamp: o.Stamp = None, missing: o.Missing = None,
-    source_station: o.SourceStation = None, metadata: o.Metadata = None, name: o.Name = None, latitude: o.Latitude = None,
-    longitude: o.Longitude = None, elevation: o.Elevation = None, local_timezone: o.LocalTimezone = None,
-    cleaning_log: o.CleaningLog = None, clean: o.Clean = None, db: o.Db = None, config: o.Config = None, wait: o.Wait = None,
+    files: o.Files,
+    station: o.Station = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show what would be read from each column, and store nothing.")
+    ] = False,
+    speed: o.Speed = None,
+    direction: o.Direction = None,
+    time: o.Time = None,
+    height: o.Height = None,
+    unit: o.Unit = None,
+    date_order: o.DateOrder = None,
+    timezone: o.Timezone = None,
+    stamp: o.Stamp = None,
+    missing: o.Missing = None,
+    source_station: o.SourceStation = None,
+    metadata: o.Metadata = None,
+    name: o.Name = None,
+    latitude: o.Latitude = None,
+    longitude: o.Longitude = None,
+    elevation: o.Elevation = None,
+    local_timezone: o.LocalTimezone = None,
+    cleaning_log: o.CleaningLog = None,
+    clean: o.Clean = None,
+    db: o.Db = None,
+    config: o.Config = None,
+    wait: o.Wait = None,
     quiet: o.Quiet = False,
-) -> None:  # fmt: skip
+) -> None:
     """Read wind files into the database, all in one transaction.
 
     Loading a file again with other hints replaces its values.
@@ -100,11 +136,19 @@ def load(
 
 
 def remove(
-    target: Annotated[str | None, typer.Argument(metavar="[STATION]", help="A station, or a loaded file.", show_default=False)] = None,
-    file: Annotated[str | None, typer.Option("--file", metavar="FILE", help="Only this file: its path, name or hash.")] = None,
-    station: Annotated[str | None, typer.Option("--station", metavar="ID", help="The station, if not given first.")] = None,
-    db: o.Db = None, config: o.Config = None, wait: o.Wait = None,
-) -> None:  # fmt: skip
+    target: Annotated[
+        str | None, typer.Argument(metavar="[STATION]", help="A station, or a loaded file.", show_default=False)
+    ] = None,
+    file: Annotated[
+        str | None, typer.Option("--file", metavar="FILE", help="Only this file: its path, name or hash.")
+    ] = None,
+    station: Annotated[
+        str | None, typer.Option("--station", metavar="ID", help="The station, if not given first.")
+    ] = None,
+    db: o.Db = None,
+    config: o.Config = None,
+    wait: o.Wait = None,
+) -> None:
     """Take a file or a whole station out of the database.
 
     Values that the file had replaced come back. Nothing on disk is deleted.
@@ -123,8 +167,10 @@ def remove(
 def init(
     folder: Annotated[Path, typer.Argument(help="The folder with the data files.")] = Path(),
     force: Annotated[bool, typer.Option("--force", help="Replace an existing project file.")] = False,
-    config: o.Config = None, db: o.Db = None, quiet: o.Quiet = False,
-) -> None:  # fmt: skip
+    config: o.Config = None,
+    db: o.Db = None,
+    quiet: o.Quiet = False,
+) -> None:
     """Write a commented project file, with stations proposed from a folder.
 
     Examples:
@@ -140,5 +186,9 @@ def init(
         raise UsageError(f"{path} exists already. Give --force to replace it, or --config for another name.")
     text, stations = propose(folder, path, db, Console(quiet))
     write_files({path: text.encode()})
-    found = f"{counted(len(stations), 'station')}: {listed(stations)}" if stations else f"no stations, as {folder} holds no wind files"
+    found = (
+        f"{counted(len(stations), 'station')}: {listed(stations)}"
+        if stations
+        else f"no stations, as {folder} holds no wind files"
+    )
     say(f"Wrote {path} with {found}. Check it, then: reportgen run")

@@ -29,7 +29,9 @@ def _print_version(wanted: bool) -> None:
 
 @app.callback()
 def _root(
-    version: Annotated[bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
 ) -> None:
     """Turn wind observations into a site-assessment report.
 
@@ -43,9 +45,19 @@ def _root(
 
 
 for command in (
-    reports.demo, reports.assess, data.load, reports.report, sql.query, sql.stations, series.simulate, series.export,
-    sql.turbines, data.remove, data.init, reports.run,
-):  # fmt: skip
+    reports.demo,
+    reports.assess,
+    data.load,
+    reports.report,
+    sql.query,
+    sql.stations,
+    series.simulate,
+    series.export,
+    sql.turbines,
+    data.remove,
+    data.init,
+    reports.run,
+):
     app.command()(command)
 
 

@@ -15,56 +15,108 @@ def _option(flag: str, metavar: str | None, text: str, panel: str) -> Any:
 
 _HINTS, _SITE, _REPORT, _PROJECT = "Hints for reading", "The site", "The report", "Project"
 
-Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Wind files, archives or folders.", show_default=False)]
-Station = Annotated[str | None, typer.Option("--station", metavar="ID", help="The station to load into. Default: the file's name.")]
+Files = Annotated[
+    list[Path], typer.Argument(metavar="FILE...", help="Wind files, archives or folders.", show_default=False)
+]
+Station = Annotated[
+    str | None, typer.Option("--station", metavar="ID", help="The station to load into. Default: the file's name.")
+]
 Db = Annotated[Path | None, _option("--db", "FILE", "The database. Default: wind.duckdb.", _PROJECT)]
-Config = Annotated[Path | None, _option("--config", "FILE", "The project file. Default: reportgen.toml, if it exists.", _PROJECT)]
-Wait = Annotated[float | None, _option("--wait", "SECONDS", "How long to wait for a busy database. Default: 20.", _PROJECT)]
+Config = Annotated[
+    Path | None, _option("--config", "FILE", "The project file. Default: reportgen.toml, if it exists.", _PROJECT)
+]
+Wait = Annotated[
+    float | None, _option("--wait", "SECONDS", "How long to wait for a busy database. Default: 20.", _PROJECT)
+]
 Quiet = Annotated[bool, _option("--quiet", None, "Print no notices or progress.", _PROJECT)]
 Workers = Annotated[int | None, _option("--workers", "N", "Local processes. Default: one a core, up to 8.", _PROJECT)]
 Scheduler = Annotated[str | None, _option("--scheduler", "ADDRESS", "Make the reports on this dask cluster.", _PROJECT)]
 
-Speed = Annotated[list[str] | None, _option("--speed", "COLUMN[@HEIGHT]", "Read only these speed columns. Repeatable.", _HINTS)]
-Direction = Annotated[list[str] | None, _option("--direction", "COLUMN[@HEIGHT]", "Read only these direction columns. Repeatable.", _HINTS)]
+Speed = Annotated[
+    list[str] | None, _option("--speed", "COLUMN[@HEIGHT]", "Read only these speed columns. Repeatable.", _HINTS)
+]
+Direction = Annotated[
+    list[str] | None,
+    _option("--direction", "COLUMN[@HEIGHT]", "Read only these direction columns. Repeatable.", _HINTS),
+]
 Time = Annotated[str | None, _option("--time", "COLUMN", "The time column, or DATE,TIME for two.", _HINTS)]
 Height = Annotated[float | None, _option("--height", "M", "The anemometer's height.", _HINTS)]
 Unit = Annotated[str | None, _option("--unit", "UNIT", "m/s, knots, km/h or mph.", _HINTS)]
 DateOrder = Annotated[str | None, _option("--date-order", "ORDER", "dmy, mdy or ymd.", _HINTS)]
-Timezone = Annotated[str | None, _option("--timezone", "ZONE", "Zone of the file's clock: Europe/Berlin, or +01:00.", _HINTS)]
+Timezone = Annotated[
+    str | None, _option("--timezone", "ZONE", "Zone of the file's clock: Europe/Berlin, or +01:00.", _HINTS)
+]
 Stamp = Annotated[str | None, _option("--stamp", "WHERE", "What a stamp marks: start, middle or end.", _HINTS)]
-Missing = Annotated[list[str] | None, _option("--missing", "VALUE", "A further missing-value mark. Repeatable.", _HINTS)]
-SourceStation = Annotated[str | None, _option("--source-station", "ID", "Load only this one of a file's stations.", _HINTS)]
+Missing = Annotated[
+    list[str] | None, _option("--missing", "VALUE", "A further missing-value mark. Repeatable.", _HINTS)
+]
+SourceStation = Annotated[
+    str | None, _option("--source-station", "ID", "Load only this one of a file's stations.", _HINTS)
+]
 Metadata = Annotated[Path | None, _option("--metadata", "FILE", "The mast's IEA Task 43 JSON.", _HINTS)]
 
 Name = Annotated[str | None, _option("--name", "TEXT", "The name that reports show.", _SITE)]
 Latitude = Annotated[float | None, _option("--latitude", "DEGREES", "North is positive.", _SITE)]
 Longitude = Annotated[float | None, _option("--longitude", "DEGREES", "East is positive.", _SITE)]
 Elevation = Annotated[float | None, _option("--elevation", "M", "The ground's height above sea level.", _SITE)]
-LocalTimezone = Annotated[str | None, _option("--local-timezone", "ZONE", "The site's zone, where the file's clock has another.", _SITE)]
-CleaningLog = Annotated[Path | None, _option("--cleaning-log", "FILE", "Periods to leave out: Sensor, Start, Stop, Reason.", _SITE)]
-Clean = Annotated[bool | None, _option("--clean/--no-clean", None, "Apply the automatic cleaning rules. Default: yes.", _SITE)]
+LocalTimezone = Annotated[
+    str | None, _option("--local-timezone", "ZONE", "The site's zone, where the file's clock has another.", _SITE)
+]
+CleaningLog = Annotated[
+    Path | None, _option("--cleaning-log", "FILE", "Periods to leave out: Sensor, Start, Stop, Reason.", _SITE)
+]
+Clean = Annotated[
+    bool | None, _option("--clean/--no-clean", None, "Apply the automatic cleaning rules. Default: yes.", _SITE)
+]
 
 Out = Annotated[Path | None, _option("--out", "DIR", "The output folder. Default: reports.", _REPORT)]
-Formats = Annotated[str | None, _option("--format", "LIST", "Any of html,pdf,json,xlsx. Default: html,pdf,json.", _REPORT)]
+Formats = Annotated[
+    str | None, _option("--format", "LIST", "Any of html,pdf,json,xlsx. Default: html,pdf,json.", _REPORT)
+]
 From = Annotated[str | None, _option("--from", "DATE", "Start of the period: 2024, 2024-03 or 2024-03-15.", _REPORT)]
 To = Annotated[str | None, _option("--to", "DATE", "The period's last year, month or day.", _REPORT)]
-Reference = Annotated[str | None, _option("--reference", "STATION", "The long-term reference. assess also takes a file.", _REPORT)]
-Turbine = Annotated[str | None, _option("--turbine", "MODEL", "A library turbine, or a .csv or .wtg power curve.", _REPORT)]
+Reference = Annotated[
+    str | None, _option("--reference", "STATION", "The long-term reference. assess also takes a file.", _REPORT)
+]
+Turbine = Annotated[
+    str | None, _option("--turbine", "MODEL", "A library turbine, or a .csv or .wtg power curve.", _REPORT)
+]
 Turbines = Annotated[int | None, _option("--turbines", "N", "The number of turbines. Default: 1.", _REPORT)]
 HubHeight = Annotated[float | None, _option("--hub-height", "M", "The hub height. Default: 100.", _REPORT)]
 LoadKw = Annotated[float | None, _option("--load-kw", "KW", "The load to be supplied.", _REPORT)]
 Paper = Annotated[str | None, _option("--paper", "SIZE", "A4 or Letter.", _REPORT)]
-Brief = Annotated[bool | None, _option("--brief/--full", None, "The edition: four pages at most, or everything.", _REPORT)]
+Brief = Annotated[
+    bool | None, _option("--brief/--full", None, "The edition: four pages at most, or everything.", _REPORT)
+]
 
 # A command's parameter, and the key that it sets.
 _KEYS = {
-    "speed": "speed", "direction": "direction", "time": "time", "height": "height_m", "unit": "unit",
-    "date_order": "date_order", "timezone": "timezone", "stamp": "stamp", "missing": "missing", "metadata": "metadata",
-    "source_station": "source_station", "name": "name", "latitude": "latitude", "longitude": "longitude",
-    "elevation": "elevation_m", "local_timezone": "local_timezone", "cleaning_log": "cleaning.log", "clean": "cleaning.enabled",
-    "reference": "reference", "turbine": "turbine.model", "turbines": "turbine.count", "hub_height": "turbine.hub_height_m",
-    "load_kw": "demand.load_kw", "paper": "document.paper", "brief": "document.edition",
-}  # fmt: skip
+    "speed": "speed",
+    "direction": "direction",
+    "time": "time",
+    "height": "height_m",
+    "unit": "unit",
+    "date_order": "date_order",
+    "timezone": "timezone",
+    "stamp": "stamp",
+    "missing": "missing",
+    "metadata": "metadata",
+    "source_station": "source_station",
+    "name": "name",
+    "latitude": "latitude",
+    "longitude": "longitude",
+    "elevation": "elevation_m",
+    "local_timezone": "local_timezone",
+    "cleaning_log": "cleaning.log",
+    "clean": "cleaning.enabled",
+    "reference": "reference",
+    "turbine": "turbine.model",
+    "turbines": "turbine.count",
+    "hub_height": "turbine.hub_height_m",
+    "load_kw": "demand.load_kw",
+    "paper": "document.paper",
+    "brief": "document.edition",
+}
 
 
 def project_and_flags(given: dict[str, Any]) -> "tuple[Project, dict[str, Any]]":
@@ -73,10 +125,15 @@ def project_and_flags(given: dict[str, Any]) -> "tuple[Project, dict[str, Any]]"
 
     formats = given.get("formats")
     project = open_project(
-        given.get("config"), database=given.get("db"), wait_s=given.get("wait"), output=given.get("out_dir"),
+        given.get("config"),
+        database=given.get("db"),
+        wait_s=given.get("wait"),
+        output=given.get("out_dir"),
         formats=None if formats is None else [kind.strip().lower() for kind in formats.split(",")],
-        workers=given.get("workers"), scheduler=given.get("scheduler"), snapshot=given.get("snapshot"),
-    )  # fmt: skip
+        workers=given.get("workers"),
+        scheduler=given.get("scheduler"),
+        snapshot=given.get("snapshot"),
+    )
     flags: dict[str, Any] = {}
     for parameter, key in _KEYS.items():
         value = given.get(parameter)
@@ -84,7 +141,9 @@ def project_and_flags(given: dict[str, Any]) -> "tuple[Project, dict[str, Any]]"
             continue
         if parameter == "brief":
             value = "brief" if value else "full"
-        if parameter == "turbine" and (Path(value).is_file() or Path(value).suffix.lower() in (".csv", ".wtg", ".xlsx")):
+        if parameter == "turbine" and (
+            Path(value).is_file() or Path(value).suffix.lower() in (".csv", ".wtg", ".xlsx")
+        ):
             key = "turbine.curve"
         table, _, name = key.rpartition(".")
         (flags.setdefault(table, {}) if table else flags)[name] = value

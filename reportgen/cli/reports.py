@@ -24,7 +24,11 @@ Stations = Annotated[list[str] | None, typer.Argument(metavar="[STATION]...", he
 def _print_reports(reported: "list[Reported]") -> None:
     for entry in reported:
         if found := entry.headline:
-            energy = f"; P50 {significant(found['p50_mwh'])} MWh, P90 {significant(found['p90_mwh'])} MWh a year" if found["p50_mwh"] else ""
+            energy = (
+                f"; P50 {significant(found['p50_mwh'])} MWh, P90 {significant(found['p90_mwh'])} MWh a year"
+                if found["p50_mwh"]
+                else ""
+            )
             say(f"{entry.station_id}: {found['verdict']} (evidence grade {found['grade']}){energy}")
         for path in entry.paths:
             say(path)
@@ -39,17 +43,43 @@ def _finish(reported: "list[Reported]") -> None:
 
 
 def assess(
-    files: o.Files, station: o.Station = None,
-    out_dir: o.Out = None, formats: o.Formats = None, reference: o.Reference = None, turbine: o.Turbine = None,
-    turbines: o.Turbines = None, hub_height: o.HubHeight = None, load_kw: o.LoadKw = None, start: o.From = None, end: o.To = None,
-    paper: o.Paper = None, brief: o.Brief = None,
-    speed: o.Speed = None, direction: o.Direction = None, time: o.Time = None, height: o.Height = None, unit: o.Unit = None,
-    date_order: o.DateOrder = None, timezone: o.Timezone = None, stamp: o.Stamp = None, missing: o.Missing = None,
-    source_station: o.SourceStation = None, metadata: o.Metadata = None, name: o.Name = None, latitude: o.Latitude = None,
-    longitude: o.Longitude = None, elevation: o.Elevation = None, local_timezone: o.LocalTimezone = None,
-    cleaning_log: o.CleaningLog = None, clean: o.Clean = None, db: o.Db = None, config: o.Config = None, wait: o.Wait = None,
-    workers: o.Workers = None, quiet: o.Quiet = False,
-) -> None:  # fmt: skip
+    files: o.Files,
+    station: o.Station = None,
+    out_dir: o.Out = None,
+    formats: o.Formats = None,
+    reference: o.Reference = None,
+    turbine: o.Turbine = None,
+    turbines: o.Turbines = None,
+    hub_height: o.HubHeight = None,
+    load_kw: o.LoadKw = None,
+    start: o.From = None,
+    end: o.To = None,
+    paper: o.Paper = None,
+    brief: o.Brief = None,
+    speed: o.Speed = None,
+    direction: o.Direction = None,
+    time: o.Time = None,
+    height: o.Height = None,
+    unit: o.Unit = None,
+    date_order: o.DateOrder = None,
+    timezone: o.Timezone = None,
+    stamp: o.Stamp = None,
+    missing: o.Missing = None,
+    source_station: o.SourceStation = None,
+    metadata: o.Metadata = None,
+    name: o.Name = None,
+    latitude: o.Latitude = None,
+    longitude: o.Longitude = None,
+    elevation: o.Elevation = None,
+    local_timezone: o.LocalTimezone = None,
+    cleaning_log: o.CleaningLog = None,
+    clean: o.Clean = None,
+    db: o.Db = None,
+    config: o.Config = None,
+    wait: o.Wait = None,
+    workers: o.Workers = None,
+    quiet: o.Quiet = False,
+) -> None:
     """Load wind files and write their report, in one step.
 
     Examples:
@@ -62,15 +92,31 @@ def assess(
     from reportgen.batch.period import parse_period
 
     console, period = Console(quiet), parse_period(start, end)
-    _finish(load_and_issue(files, station, project, flags, period, console, lambda loaded: print_loaded(loaded, console)))
+    _finish(
+        load_and_issue(files, station, project, flags, period, console, lambda loaded: print_loaded(loaded, console))
+    )
 
 
 def report(
-    stations: Stations = None, out_dir: o.Out = None, formats: o.Formats = None, reference: o.Reference = None,
-    turbine: o.Turbine = None, turbines: o.Turbines = None, hub_height: o.HubHeight = None, load_kw: o.LoadKw = None,
-    start: o.From = None, end: o.To = None, paper: o.Paper = None, brief: o.Brief = None, db: o.Db = None,
-    config: o.Config = None, wait: o.Wait = None, workers: o.Workers = None, scheduler: o.Scheduler = None, quiet: o.Quiet = False,
-) -> None:  # fmt: skip
+    stations: Stations = None,
+    out_dir: o.Out = None,
+    formats: o.Formats = None,
+    reference: o.Reference = None,
+    turbine: o.Turbine = None,
+    turbines: o.Turbines = None,
+    hub_height: o.HubHeight = None,
+    load_kw: o.LoadKw = None,
+    start: o.From = None,
+    end: o.To = None,
+    paper: o.Paper = None,
+    brief: o.Brief = None,
+    db: o.Db = None,
+    config: o.Config = None,
+    wait: o.Wait = None,
+    workers: o.Workers = None,
+    scheduler: o.Scheduler = None,
+    quiet: o.Quiet = False,
+) -> None:
     """Write the reports of loaded stations.
 
     Examples:
@@ -89,10 +135,18 @@ def run(
     stations: Stations = None,
     force: Annotated[bool, typer.Option("--force", help="Redo every report, changed or not.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print the outcome as JSON, for monitoring.")] = False,
-    snapshot: Annotated[Path | None, typer.Option("--snapshot", metavar="FILE", help="Keep a read-only copy of the database here.")] = None,
-    out_dir: o.Out = None, formats: o.Formats = None, db: o.Db = None, config: o.Config = None, wait: o.Wait = None,
-    workers: o.Workers = None, scheduler: o.Scheduler = None, quiet: o.Quiet = False,
-) -> None:  # fmt: skip
+    snapshot: Annotated[
+        Path | None, typer.Option("--snapshot", metavar="FILE", help="Keep a read-only copy of the database here.")
+    ] = None,
+    out_dir: o.Out = None,
+    formats: o.Formats = None,
+    db: o.Db = None,
+    config: o.Config = None,
+    wait: o.Wait = None,
+    workers: o.Workers = None,
+    scheduler: o.Scheduler = None,
+    quiet: o.Quiet = False,
+) -> None:
     """Load the project's new files and redo the reports that are out of date.
 
     Stations that are named are redone whether they changed or not.
@@ -118,21 +172,32 @@ def run(
             print(printable(f"warning: {event.station_id}: {event.message}"), file=sys.stderr)
     unchanged = [entry.station_id for entry in outcome.reported if entry.unchanged]
     if as_json:
-        summary = {"run_id": outcome.run_id, **outcome.row(), "unchanged": unchanged, "events": list(map(asdict, outcome.events))}
+        summary = {
+            "run_id": outcome.run_id,
+            **outcome.row(),
+            "unchanged": unchanged,
+            "events": list(map(asdict, outcome.events)),
+        }
         print(json.dumps(summary, default=lambda time: time.isoformat(), indent=2))
     else:
         _print_reports(outcome.reported)
         say(
-            f"{counted(outcome.count('loaded'), 'file')} loaded, {counted(outcome.count('reported'), 'report')} written, "
-            f"{len(unchanged)} up to date, {counted(outcome.count('failed'), 'failure')}, {counted(outcome.count('warning'), 'warning')}."
+            f"{counted(outcome.count('loaded'), 'file')} loaded, {counted(outcome.count('reported'), 'report')} "
+            "written, "
+            f"{len(unchanged)} up to date, {counted(outcome.count('failed'), 'failure')}, "
+            f"{counted(outcome.count('warning'), 'warning')}."
         )
     raise typer.Exit(outcome.exit_code)
 
 
 def demo(
-    folder: Annotated[Path, typer.Option("--out", metavar="DIR", help="Where to put the data, project file and report.")] = Path("demo"),
-    formats: o.Formats = None, db: o.Db = None, quiet: o.Quiet = False,
-) -> None:  # fmt: skip
+    folder: Annotated[
+        Path, typer.Option("--out", metavar="DIR", help="Where to put the data, project file and report.")
+    ] = Path("demo"),
+    formats: o.Formats = None,
+    db: o.Db = None,
+    quiet: o.Quiet = False,
+) -> None:
     """Make a synthetic site and its report, to see what reportgen does.
 
     Examples:

@@ -10,19 +10,34 @@ from reportgen.cli.console import Console, quiet_on_closed_pipe, say
 from reportgen.errors import UsageError
 
 Station = Annotated[str, typer.Argument(help="A loaded station.", show_default=False)]
-OutFile = Annotated[Path | None, typer.Option("--out", metavar="FILE", help="Its ending sets the format. Default: CSV on standard output.")]
+OutFile = Annotated[
+    Path | None,
+    typer.Option("--out", metavar="FILE", help="Its ending sets the format. Default: CSV on standard output."),
+]
 _ENDINGS = {".parquet": "parquet", ".pq": "parquet", ".tab": "tab"}
 
 
 def simulate(
     station: Station,
     years: Annotated[int, typer.Option("--years", metavar="N", help="Calendar years to make.", show_default=False)],
-    seed: Annotated[int | None, typer.Option("--seed", metavar="S", help="The same seed gives the same series. Default: 0.")] = None,
-    model: Annotated[str, typer.Option("--model", metavar="NAME", help="default, markov, markov2, markov3, oran-markov or oran-weibull.")] = "default",
-    step: Annotated[str | None, typer.Option("--step", metavar="STEP", help="1h, 1min or 1s. Default: 1h, or a slower record's own.")] = None,
-    out: OutFile = None, hub_height: o.HubHeight = None, db: o.Db = None, config: o.Config = None, wait: o.Wait = None,
+    seed: Annotated[
+        int | None, typer.Option("--seed", metavar="S", help="The same seed gives the same series. Default: 0.")
+    ] = None,
+    model: Annotated[
+        str,
+        typer.Option("--model", metavar="NAME", help="default, markov, markov2, markov3, oran-markov or oran-weibull."),
+    ] = "default",
+    step: Annotated[
+        str | None,
+        typer.Option("--step", metavar="STEP", help="1h, 1min or 1s. Default: 1h, or a slower record's own."),
+    ] = None,
+    out: OutFile = None,
+    hub_height: o.HubHeight = None,
+    db: o.Db = None,
+    config: o.Config = None,
+    wait: o.Wait = None,
     quiet: o.Quiet = False,
-) -> None:  # fmt: skip
+) -> None:
     """Make synthetic wind at hub height that behaves like a station's.
 
     The default model keeps the seasons, the daily cycle and the memory of several days. markov is the first-order
@@ -49,9 +64,14 @@ def export(
     kind: Annotated[str | None, typer.Option("--format", metavar="FORMAT", help="csv, parquet or tab (WAsP).")] = None,
     level: Annotated[float | None, typer.Option("--height", metavar="M", help="Only this measured height.")] = None,
     hub: Annotated[bool, typer.Option("--hub", help="The hub-height series. --hub-height implies it.")] = False,
-    hub_height: o.HubHeight = None, start: o.From = None, end: o.To = None, db: o.Db = None, config: o.Config = None,
-    wait: o.Wait = None, quiet: o.Quiet = False,
-) -> None:  # fmt: skip
+    hub_height: o.HubHeight = None,
+    start: o.From = None,
+    end: o.To = None,
+    db: o.Db = None,
+    config: o.Config = None,
+    wait: o.Wait = None,
+    quiet: o.Quiet = False,
+) -> None:
     """Write a station's cleaned or hub-height series, or a WAsP .tab file.
 
     Examples:
@@ -67,6 +87,16 @@ def export(
     if kind not in ("csv", "parquet", "tab"):
         raise UsageError(f"--format must be csv, parquet or tab, not {kind!r}.")
     with quiet_on_closed_pipe():
-        series.export(project, station, flags, level, hub or hub_height is not None, kind, out, parse_period(start, end), Console(quiet))
+        series.export(
+            project,
+            station,
+            flags,
+            level,
+            hub or hub_height is not None,
+            kind,
+            out,
+            parse_period(start, end),
+            Console(quiet),
+        )
     if out:
         say(out)

@@ -47,7 +47,9 @@ def _write(file: TextIO, kind: str, names: list[str], batches: Iterable[Sequence
         keys = [f"{name}_{names[:n].count(name)}" if name in names[:n] else name for n, name in enumerate(names)]
         encode, before = json.JSONEncoder(ensure_ascii=False).encode, "["
         for batch in batches:
-            file.write(before + ",\n ".join(encode(dict(zip(keys, map(_json_value, row), strict=True))) for row in batch))
+            file.write(
+                before + ",\n ".join(encode(dict(zip(keys, map(_json_value, row), strict=True))) for row in batch)
+            )
             before = ",\n "
         file.write("[]\n" if before == "[" else "]\n")
     else:
@@ -81,18 +83,29 @@ def _parameters(pairs: list[str], sql: str) -> dict[str, object]:
         if not equals:
             raise UsageError(f"--param {pair} needs the form NAME=VALUE.")
         name = name.lstrip("$")
-        is_number = re.fullmatch(r"-?(?:0|[1-9]\d*)(?:\.\d+)?", text) and not re.search(rf"station_id\s*=\s*\${re.escape(name)}\b", sql)
+        is_number = re.fullmatch(r"-?(?:0|[1-9]\d*)(?:\.\d+)?", text) and not re.search(
+            rf"station_id\s*=\s*\${re.escape(name)}\b", sql
+        )
         found[name] = json.loads(text) if is_number else text
     return found
 
 
 def query(
-    sql: Annotated[str, typer.Argument(metavar="SQL", help="One SELECT, or - to read it from standard input.", show_default=False)],
-    kind: Annotated[str | None, typer.Option("--format", metavar="FORMAT", help="table, csv, json or parquet. Default: by --out, else table.")] = None,
+    sql: Annotated[
+        str, typer.Argument(metavar="SQL", help="One SELECT, or - to read it from standard input.", show_default=False)
+    ],
+    kind: Annotated[
+        str | None,
+        typer.Option("--format", metavar="FORMAT", help="table, csv, json or parquet. Default: by --out, else table."),
+    ] = None,
     out: Annotated[Path | None, typer.Option("--out", metavar="FILE", help="Write to this file.")] = None,
-    parameters: Annotated[list[str] | None, typer.Option("--param", "-p", metavar="NAME=VALUE", help="A value for $NAME. Repeatable.")] = None,
-    db: o.Db = None, config: o.Config = None, wait: o.Wait = None,
-) -> None:  # fmt: skip
+    parameters: Annotated[
+        list[str] | None, typer.Option("--param", "-p", metavar="NAME=VALUE", help="A value for $NAME. Repeatable.")
+    ] = None,
+    db: o.Db = None,
+    config: o.Config = None,
+    wait: o.Wait = None,
+) -> None:
     """Run read-only SQL on the database.
 
     Examples:
@@ -145,9 +158,12 @@ def stations(kind: ListFormat = "table", db: o.Db = None, config: o.Config = Non
 
 
 def turbines(
-    words: Annotated[list[str] | None, typer.Argument(metavar="[WORD]...", help="Parts of a model's or maker's name.", show_default=False)] = None,
+    words: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[WORD]...", help="Parts of a model's or maker's name.", show_default=False),
+    ] = None,
     kind: ListFormat = "table",
-) -> None:  # fmt: skip
+) -> None:
     """List or search the library of turbines.
 
     Examples:

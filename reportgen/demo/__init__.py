@@ -14,6 +14,8 @@ def write_demo(folder: Path) -> Path:
     site = synthetic_site()
     contents = {folder / "demo.toml": resource("data", "demo.toml").read_bytes()}
     for name, frame in (("mast", site.mast), ("reference", site.reference)):
-        contents[folder / "synthetic" / f"{name}.csv"] = HEADER + frame.write_csv(datetime_format="%Y-%m-%d %H:%M:%S").encode()
+        contents[folder / "synthetic" / f"{name}.csv"] = (
+            HEADER + frame.write_csv(datetime_format="%Y-%m-%d %H:%M:%S").encode()
+        )
     write_files(contents)
     return folder / "demo.toml"

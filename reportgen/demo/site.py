@@ -58,10 +58,20 @@ def synthetic_site(seed: int = 1) -> SyntheticSite:
     scale = windiness[year] * (1 - 0.10 * np.cos(season - 0.3))
     weather = _noise(random, count, 26)
     reference_ms = _weibull(0.97 * weather + 0.243 * _noise(random, count, 8), 2.3, 7.0 * scale)
-    top_ms = _weibull(0.95 * weather + 0.312 * _noise(random, count, 4), 2.15, 8.3 * scale * (1 + 0.09 * np.cos((hour - 17) * np.pi / 12)))
+    top_ms = _weibull(
+        0.95 * weather + 0.312 * _noise(random, count, 4),
+        2.15,
+        8.3 * scale * (1 + 0.09 * np.cos((hour - 17) * np.pi / 12)),
+    )
     turning = _noise(random, count, 40)
-    heading_deg = 160 + 150 * special.ndtr(6 * (turning - 0.5 + 0.5 * np.cos(season))) + 45 * np.exp(-0.4 * weather) * _noise(random, count, 12)
-    reference = pl.DataFrame({"Timestamp": times, "Spd50m [m/s]": reference_ms.round(2), "Dir50m [deg]": (heading_deg % 360).round(1)})
+    heading_deg = (
+        160
+        + 150 * special.ndtr(6 * (turning - 0.5 + 0.5 * np.cos(season)))
+        + 45 * np.exp(-0.4 * weather) * _noise(random, count, 12)
+    )
+    reference = pl.DataFrame(
+        {"Timestamp": times, "Spd50m [m/s]": reference_ms.round(2), "Dir50m [deg]": (heading_deg % 360).round(1)}
+    )
     means = {FIRST_YEAR + index: float(top_ms[year == index].mean()) for index in range(len(windiness))}
     measured = year >= MAST_YEAR - FIRST_YEAR
     return SyntheticSite(_mast(random, top_ms[measured], heading_deg[measured]), reference, float(top_ms.mean()), means)
@@ -78,15 +88,25 @@ def _mast(random: np.random.Generator, hourly_ms: Floats, hourly_deg: Floats) ->
     for name, height_m, wake_deg in (("80mN", 80, 180), ("80mS", 80, 0), ("60m", 60, None), ("40m", 40, None)):
         speed_ms = top_ms * (height_m / TOP_M) ** alpha * (1 + 0.008 * random.standard_normal(count))
         if wake_deg is not None:
-            speed_ms *= 1 - 0.15 * np.exp(-(((direction_deg - wake_deg + 180) % 360 - 180) / 12) ** 2)
-        sd_ms = 0.095 * (TOP_M / height_m) ** 0.2 * (0.75 * speed_ms + 3.8) * np.exp(0.2 * random.standard_normal(count))
-        columns |= {f"Spd{name} [m/s]": speed_ms, f"Spd{name}Std [m/s]": sd_ms, f"Spd{name}Max [m/s]": speed_ms + 2.6 * sd_ms}
+            speed_ms *= 1 - 0.15 * np.exp(-((((direction_deg - wake_deg + 180) % 360 - 180) / 12) ** 2))
+        sd_ms = (
+            0.095 * (TOP_M / height_m) ** 0.2 * (0.75 * speed_ms + 3.8) * np.exp(0.2 * random.standard_normal(count))
+        )
+        columns |= {
+            f"Spd{name} [m/s]": speed_ms,
+            f"Spd{name}Std [m/s]": sd_ms,
+            f"Spd{name}Max [m/s]": speed_ms + 2.6 * sd_ms,
+        }
     for height_m in (78, 38):
         columns[f"Dir{height_m}m [deg]"] = (direction_deg + 1.5 * random.standard_normal(count)).round(1) % 360
     declination, latitude = -0.409 * np.cos(season + 0.17), np.radians(LATITUDE)
-    sun = np.sin(latitude) * np.sin(declination) + np.cos(latitude) * np.cos(declination) * np.cos((hour - 12.5) * np.pi / 12)
+    sun = np.sin(latitude) * np.sin(declination) + np.cos(latitude) * np.cos(declination) * np.cos(
+        (hour - 12.5) * np.pi / 12
+    )
     clearness = 0.3 + 0.7 * special.ndtr(_noise(random, count, 100) + 1)
-    temperature_c = 15 + 6 * np.cos(season - 0.3) + 5 * np.cos((hour - 15) * np.pi / 12) + 2.5 * _noise(random, count, 300)
+    temperature_c = (
+        15 + 6 * np.cos(season - 0.3) + 5 * np.cos((hour - 15) * np.pi / 12) + 2.5 * _noise(random, count, 300)
+    )
     columns |= {
         "Temp2m [degC]": temperature_c,
         "Pressure2m [hPa]": 912 + 4 * _noise(random, count, 400),

@@ -7,9 +7,25 @@ from importlib import import_module
 from types import ModuleType
 
 __all__ = [
-    "air", "distributions", "energy", "extremes", "faults", "long_term", "markov", "markov_tests", "refinement",
-    "reliability", "rounding", "series", "shear", "synthesis", "turbine", "turbulence", "weather_model", "weibull",
-]  # fmt: skip
+    "air",
+    "distributions",
+    "energy",
+    "extremes",
+    "faults",
+    "long_term",
+    "markov",
+    "markov_tests",
+    "refinement",
+    "reliability",
+    "rounding",
+    "series",
+    "shear",
+    "synthesis",
+    "turbine",
+    "turbulence",
+    "weather_model",
+    "weibull",
+]
 
 
 def __getattr__(name: str) -> ModuleType:

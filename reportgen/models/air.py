@@ -13,7 +13,9 @@ ZERO_C_K = 273.15
 _BAROMETRIC_EXPONENT = GRAVITY / (GAS_CONSTANT_DRY * LAPSE_K_PER_M)
 
 
-def air_density(temperature_c: Floats | float, pressure_hpa: Floats | float, humidity_pct: Floats | float = 0.0) -> Floats:
+def air_density(
+    temperature_c: Floats | float, pressure_hpa: Floats | float, humidity_pct: Floats | float = 0.0
+) -> Floats:
     """Density in kg/m³ of dry air plus vapour as ideal gases. Saturation pressure by the Magnus formula."""
     celsius = np.asarray(temperature_c, dtype=float)
     vapour_pa = np.minimum(humidity_pct, 100) / 100 * 611.2 * np.exp(17.62 * celsius / (243.12 + celsius))

@@ -195,7 +195,11 @@ def least_squares_weibull(sample: Sample) -> tuple[Fit, float]:
         if len(bins) < 3:
             upper_ms, counts = (speeds + np.append(speeds[1:], speeds[-1])) / 2, sample.counts
     else:
-        upper_ms, counts, calm_mass = speeds + sample.resolution_ms / 2, sample.counts, fit(sample, "weibull").calm_mass
+        upper_ms, counts, calm_mass = (
+            speeds + sample.resolution_ms / 2,
+            sample.counts,
+            fit(sample, "weibull").calm_mass,
+        )
     below = ((sample.calms + np.cumsum(counts)) / total - calm_mass) / (1 - calm_mass)
     k, c_ms, r = weibull.least_squares(upper_ms[:-1], below[:-1], counts[:-1])
     return Fit("weibull", k, c_ms, calm_mass), r

@@ -35,7 +35,9 @@ def storm_peaks(time_s: Ints, speed_ms: Floats, count: int, apart_s: int = 3 * 8
     while len(peaks) < count and left.max() > 0:
         top = int(left.argmax())
         peaks.append(left[top])
-        left[np.searchsorted(time_s, time_s[top] - apart_s, "right") : np.searchsorted(time_s, time_s[top] + apart_s)] = 0
+        left[
+            np.searchsorted(time_s, time_s[top] - apart_s, "right") : np.searchsorted(time_s, time_s[top] + apart_s)
+        ] = 0
     return np.array(peaks)
 
 

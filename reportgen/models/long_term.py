@@ -14,7 +14,11 @@ def r_squared(reference_ms: Floats, site_ms: Floats) -> float:
 def regression(reference_ms: Floats, site_ms: Floats, method: str = "variance_ratio") -> tuple[float, float]:
     """Slope and offset. The variance ratio keeps the site's spread; least squares shrinks it by r."""
     covariance = np.cov(reference_ms, site_ms)
-    slope = np.sqrt(covariance[1, 1] / covariance[0, 0]) if method == "variance_ratio" else covariance[0, 1] / covariance[0, 0]
+    slope = (
+        np.sqrt(covariance[1, 1] / covariance[0, 0])
+        if method == "variance_ratio"
+        else covariance[0, 1] / covariance[0, 0]
+    )
     return float(slope), float(site_ms.mean() - slope * reference_ms.mean())
 
 

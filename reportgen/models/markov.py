@@ -102,7 +102,10 @@ def limiting_distribution(counts: Floats) -> Floats:
     shares = counts.sum(axis=-1).ravel() / counts.sum()
     for _ in range(5000):
         moved = np.einsum("ab,abc->bc", shares.reshape(states, -1), rows.reshape(states, -1, states)).ravel()
-        change, shares = np.abs(moved - shares).sum(), 0.2 * shares + 0.8 * moved  # part steps settle periodic chains too
+        change, shares = (
+            np.abs(moved - shares).sum(),
+            0.2 * shares + 0.8 * moved,
+        )  # part steps settle periodic chains too
         if change < 1e-9:
             break
     return np.asarray(shares.reshape(-1, states).sum(axis=0))
@@ -112,7 +115,11 @@ def chain_autocorrelation(matrix: Floats, shares: Floats, steps: int) -> float |
     """Autocorrelation of the state numbers after `steps` steps (Oran, eq. 9). None for a single state."""
     centred = np.arange(len(shares)) - shares @ np.arange(len(shares))
     variance = shares @ centred**2
-    return float((shares * centred) @ np.linalg.matrix_power(matrix, steps) @ centred / variance) if variance > 1e-12 else None
+    return (
+        float((shares * centred) @ np.linalg.matrix_power(matrix, steps) @ centred / variance)
+        if variance > 1e-12
+        else None
+    )
 
 
 def relative_entropy(shares: Floats) -> float:
@@ -141,5 +148,8 @@ def walk(table: list[list[float]], history: int, uniforms: Floats) -> Ints:
 def walk_switching(table: list[list[float]], regime: Ints, state: int, uniforms: Floats) -> Ints:
     """A first-order walk whose matrix at each step is that of `regime`; `table` holds their rows in turn."""
     first_rows = (regime * len(table[0])).tolist()
-    path = [state := bisect_right(table[first + state], draw) for first, draw in zip(first_rows, uniforms.tolist(), strict=True)]
+    path = [
+        state := bisect_right(table[first + state], draw)
+        for first, draw in zip(first_rows, uniforms.tolist(), strict=True)
+    ]
     return np.array(path, dtype=np.int64)

@@ -25,9 +25,13 @@ class Refiner:
         self._kernel, self._weibull, self._random = kernel / np.sqrt(kernel @ kernel), weibull, random
         self._tail = random.standard_normal(len(kernel) - 1)
         # Correlation and the fixed mean both take variance out of a window; a fixed trial measures how much.
-        trial = np.convolve(np.random.default_rng(0).standard_normal(2000 * PARTS + len(kernel) - 1), self._kernel, "valid")
+        trial = np.convolve(
+            np.random.default_rng(0).standard_normal(2000 * PARTS + len(kernel) - 1), self._kernel, "valid"
+        )
         trial = trial.reshape(-1, PARTS)
-        self._gain = 1 / np.sqrt((trial - trial.mean(axis=1, keepdims=True) * _ARCH).reshape(-1, window).var(axis=1).mean())
+        self._gain = 1 / np.sqrt(
+            (trial - trial.mean(axis=1, keepdims=True) * _ARCH).reshape(-1, window).var(axis=1).mean()
+        )
 
     def refine(self, parents_ms: Floats, intensity: Floats) -> Floats:
         """Parts of all parents but the first and last, which only shape the joins. `intensity` is sd over speed."""

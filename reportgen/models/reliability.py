@@ -71,7 +71,9 @@ def shortfall(power_kw: Floats, load_kw: Floats, turbines: int, availability: fl
 
 def _indices(lolp: float, deficit_kw: float, mean_load_kw: float) -> Indices:
     lolp = min(float(lolp), 1.0)
-    return Indices(lolp, HOURS_A_YEAR * lolp, HOURS_A_YEAR * float(deficit_kw), max(1 - float(deficit_kw / mean_load_kw), 0.0))
+    return Indices(
+        lolp, HOURS_A_YEAR * lolp, HOURS_A_YEAR * float(deficit_kw), max(1 - float(deficit_kw / mean_load_kw), 0.0)
+    )
 
 
 def indices(farm: Farm, load: Levels, pv: Levels | None = None, pv_availability: float = 1.0) -> Indices:
@@ -90,12 +92,19 @@ def indices(farm: Farm, load: Levels, pv: Levels | None = None, pv_availability:
 
 
 def joint_indices(
-    power_kw: Floats, load_kw: Floats, weights: Floats, turbines: int, availability: float,
-    pv_kw: Floats | float = 0.0, pv_availability: float = 1.0,
-) -> Indices:  # fmt: skip
+    power_kw: Floats,
+    load_kw: Floats,
+    weights: Floats,
+    turbines: int,
+    availability: float,
+    pv_kw: Floats | float = 0.0,
+    pv_availability: float = 1.0,
+) -> Indices:
     """The same from records in which one turbine's power, the load and the PV power occur together."""
     with_pv, without = (shortfall(power_kw, net_kw, turbines, availability) for net_kw in (load_kw - pv_kw, load_kw))
-    lolp, deficit_kw = (weights @ (pv_availability * a + (1 - pv_availability) * b) for a, b in zip(with_pv, without, strict=True))
+    lolp, deficit_kw = (
+        weights @ (pv_availability * a + (1 - pv_availability) * b) for a, b in zip(with_pv, without, strict=True)
+    )
     return _indices(lolp, deficit_kw, float(weights @ load_kw))
 
 

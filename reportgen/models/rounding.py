@@ -5,7 +5,13 @@ import numpy as np
 from reportgen.models.arrays import Floats
 
 KNOT_MS = 1852 / 3600
-COARSE_STEPS_MS = {1.0: "whole m/s", KNOT_MS: "whole knots", 0.5: "half m/s", 0.44704: "whole mph", 1 / 3.6: "whole km/h"}
+COARSE_STEPS_MS = {
+    1.0: "whole m/s",
+    KNOT_MS: "whole knots",
+    0.5: "half m/s",
+    0.44704: "whole mph",
+    1 / 3.6: "whole km/h",
+}
 
 
 def _on_grid(values: Floats, step: float, tolerance: float) -> bool:

@@ -28,7 +28,9 @@ class Pools:
 class ChainSpeeds:
     """Durban's generator, for counts of any order."""
 
-    def __init__(self, counts: Floats, lower_edges_ms: Floats, observed_ms: Floats, random: np.random.Generator) -> None:
+    def __init__(
+        self, counts: Floats, lower_edges_ms: Floats, observed_ms: Floats, random: np.random.Generator
+    ) -> None:
         self._table = markov.cumulative_rows(markov.higher_order_rows(counts))
         self._pools = Pools(markov.states_of(observed_ms, lower_edges_ms), observed_ms, len(lower_edges_ms))
         starts = counts.sum(axis=-1).ravel()
@@ -71,7 +73,9 @@ class MonthlySpeeds:
     def speeds(self, month: Ints, hour: Ints) -> Floats:
         states, draws = self._chain.states(month - 1), self._random.random(len(month))
         cells = (month - 1) * self._count + states
-        return np.where(self._by_month.sizes[cells] > 0, self._by_month.draw(cells, draws), self._overall.draw(states, draws))
+        return np.where(
+            self._by_month.sizes[cells] > 0, self._by_month.draw(cells, draws), self._overall.draw(states, draws)
+        )
 
 
 def sectors_of(direction_deg: Floats, count: int) -> Ints:

@@ -40,7 +40,9 @@ class PowerCurve:
         return float(self.speed_ms[np.argmax(self.power_kw >= share * self.peak_kw)])
 
 
-def parametric_curve(rated_kw: float, cut_in_ms: float, rated_ms: float, cut_out_ms: float, exponent: float = 3.0) -> PowerCurve:
+def parametric_curve(
+    rated_kw: float, cut_in_ms: float, rated_ms: float, cut_out_ms: float, exponent: float = 3.0
+) -> PowerCurve:
     """P_r (vⁿ - v_inⁿ)/(v_rⁿ - v_inⁿ) up to rated speed: n = 3 is the cubic curve, and n = k the Weibull one."""
     rising_ms = np.linspace(cut_in_ms, rated_ms, 1001)
     shares = (rising_ms**exponent - rising_ms[0] ** exponent) / (rising_ms[-1] ** exponent - rising_ms[0] ** exponent)

@@ -20,16 +20,22 @@ PARENT_QUANTITY = {
 
 def find_column(table: Table, wanted: str, flag: str) -> str:
     names = table.cells.columns
-    for name in (*(n for n in names if n == wanted), *(n for n in names if fold(n).strip() == fold(wanted).strip())):
+    for name in (
+        *(n for n in names if n == wanted),
+        *(n for n in names if fold(n).strip() == fold(wanted).strip()),
+    ):
         return name
     if wanted.isdigit() and 1 <= int(wanted) <= len(names):
         return names[int(wanted) - 1]
     raise UnreadableError(
-        f"it has no column {wanted!r} for {flag}.{nearest(wanted, names)} Its columns are {listed(map(repr, names), 40)}."
+        f"it has no column {wanted!r} for {flag}.{nearest(wanted, names)} Its columns are "
+        f"{listed(map(repr, names), 40)}."
     )
 
 
-def _named_by_user(table: Table, specs: tuple[str, ...], quantity: Quantity, known: dict[str, Meaning]) -> dict[str, Meaning]:
+def _named_by_user(
+    table: Table, specs: tuple[str, ...], quantity: Quantity, known: dict[str, Meaning]
+) -> dict[str, Meaning]:
     chosen = {}
     for spec in specs:
         match = None if spec in table.cells.columns else re.fullmatch(r"(.+)@\s*(\d+(?:\.\d+)?)\s*m?", spec)
@@ -141,10 +147,16 @@ def settle_heights(
             notices.append(f"The height of {height_m:g} m comes from the lines above the header.")
         else:
             assumed = set(unplaced)
-            basis = "the network's standard" if layout.standard_height_m else "the vane's" if height_m else "the default"
-            notices.append(f"No anemometer height is stated; {basis} {heights[unplaced[0]]:g} m was assumed. --height sets it.")
+            basis = (
+                "the network's standard" if layout.standard_height_m else "the vane's" if height_m else "the default"
+            )
+            notices.append(
+                f"No anemometer height is stated; {basis} {heights[unplaced[0]]:g} m was assumed. --height sets it."
+            )
     if bare := [name for name, meaning in speeds.items() if meaning.bare_height and name not in heights]:
-        notices.append(f"The number in {listed(bare, 4)} was taken as a height in metres; --speed COLUMN@HEIGHT sets it.")
+        notices.append(
+            f"The number in {listed(bare, 4)} was taken as a height in metres; --speed COLUMN@HEIGHT sets it."
+        )
     meanings = {n: replace(m, height_m=heights[n]) if n in heights else m for n, m in meanings.items()}
     levels = {meaning.height_m for meaning in of_kind(meanings, Quantity.SPEED).values()}
     vanes_placed = any(m.height_m is not None for m in of_kind(meanings, Quantity.DIRECTION).values())

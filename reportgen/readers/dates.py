@@ -205,7 +205,9 @@ def _read_dates(text: pl.Series, seconds: pl.Series, order: DateOrder | None) ->
     rivals = [c for c in options if c != best and costs[c] == costs[best] and not options[c].equals(options[best])]
     dotted = best == "dmy" and re.match(r"\d\d?\.\d\d?\.\d", open_cells[0])  # nobody writes month.day.year
     if rivals and not dotted:
-        ways = " or ".join(f"{readings[open_cells[0]].get(c, date.min):%d %B %Y} (--date-order {c})" for c in (best, *rivals))
+        ways = " or ".join(
+            f"{readings[open_cells[0]].get(c, date.min):%d %B %Y} (--date-order {c})" for c in (best, *rivals)
+        )
         raise UnreadableError(f"the date {open_cells[0].strip()!r} can mean {ways}, and the rows do not settle which.")
     left = [cell for cell in open_cells if best not in readings[cell]]
     if len(left) > max(0.02 * len(open_cells), 1):

@@ -73,7 +73,11 @@ def read_grid(sheet: Sheet) -> tuple[Table, Layout] | None:
             header, (first, labels) = cells, run
             month = _month_in(titles) or (None if rows and len(titles) > 1 else month)
             quantity, titles = _quantity_in(titles) or quantity, [""]
-        elif not header or sum(bool(re.search(r"\d", cell)) for cell in cells) < 4 or not re.search(r"\d", cells[first - 1]):
+        elif (
+            not header
+            or sum(bool(re.search(r"\d", cell)) for cell in cells) < 4
+            or not re.search(r"\d", cells[first - 1])
+        ):
             if any(cells):
                 titles.append(line)
                 all_titles.append(line)
@@ -86,7 +90,9 @@ def read_grid(sheet: Sheet) -> tuple[Table, Layout] | None:
                     rows.append((number, day, hour, quantity or "speed", cell))
     long = pl.DataFrame(rows, schema=["line", "date", "hour", "quantity", "cell"], orient="row")
     wide = long.select(
-        "date", "hour", *(pl.when(pl.col("quantity") == q).then("cell").alias(q) for q in long["quantity"].unique().sort())
+        "date",
+        "hour",
+        *(pl.when(pl.col("quantity") == q).then("cell").alias(q) for q in long["quantity"].unique().sort()),
     )
     layout = read_preamble(all_titles)
     layout.format, layout.step_s, layout.time_columns = "Hour-by-day grid", 3600, ["date", "hour"]

@@ -63,7 +63,10 @@ def _length_m(text: str, label: str) -> float | None:
 def read_preamble(lines: list[str]) -> Layout:
     """Position, zone, stamp convention, unit and height from "key = value" lines and plain titles."""
     text = fold("\n".join(line[:1000] for line in lines))
-    latitude, longitude = _coordinate(text, "latitude|latitud|lat", 90), _coordinate(text, "longitude|longitud|long?", 180)
+    latitude, longitude = (
+        _coordinate(text, "latitude|latitud|lat", 90),
+        _coordinate(text, "longitude|longitud|long?", 180),
+    )
     layout = Layout()
     if zone := re.search(rf"time ?(?:zone|sync){_GAP}((?:utc|gmt) ?(?:[+-] ?\d\d?(?::?\d\d)?)?|[a-z]+/[a-z_/]+)", text):
         try:

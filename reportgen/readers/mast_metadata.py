@@ -14,8 +14,12 @@ _QUANTITIES = {
     "relative_humidity": "humidity",
     "global_horizontal_irradiance": "irradiance",
 }
-_STATISTICS = {("speed", "sd"): "speed_sd", ("speed", "max"): "gust", ("speed", "gust"): "gust",
-               ("direction", "sd"): "direction_sd"}  # fmt: skip
+_STATISTICS = {
+    ("speed", "sd"): "speed_sd",
+    ("speed", "max"): "gust",
+    ("speed", "gust"): "gust",
+    ("direction", "sd"): "direction_sd",
+}
 
 
 def is_mast_metadata(data: bytes) -> bool:

@@ -17,7 +17,9 @@ _HEIGHT = re.compile(
     r"(?<![\d.])(\d{1,3}(?:[.,]\d+)?)[ _]?(met(?:er|re|ro)s?|m|ft|feet)(?![ _]?/|[ .]?s(?:\^|\*\*)?-1|in(?![a-z]))"
     rf"(?:[ _]?({_BOOM}|[ab]))?(?=$|[^a-z]|{_STATISTIC}|wind|speed|dir|agl)"
 )
-_DURATION = re.compile(r"\d+[ _-]?(?:min(?:ute)?s?|sec(?:ond)?s?|hours?|hrs?|h)(?![a-z])|(?<![a-z])ch(?:annel)?[ _]?\d+")
+_DURATION = re.compile(
+    r"\d+[ _-]?(?:min(?:ute)?s?|sec(?:ond)?s?|hours?|hrs?|h)(?![a-z])|(?<![a-z])ch(?:annel)?[ _]?\d+"
+)
 _LETTER_UNITS = {"c": "°C", "f": "°F", "k": "K", "tmpc": "°C", "airtc": "°C", "tc": "°C", "tmpf": "°F"}
 _FAMILY_QUANTITY = {"speed": Quantity.SPEED, "temperature": Quantity.TEMPERATURE, "pressure": Quantity.PRESSURE}
 

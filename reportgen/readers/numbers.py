@@ -16,13 +16,43 @@ _MISSING_TEXT = re.compile(
 _CALM = re.compile(r"calm[aeo]?|c|clm|windstil(?:le?)?|still|stille|cisza")
 _POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw".split()  # noqa: SIM905
 _POINT_WORDS = (
-    ("nor(?:th|te|d)|noord", "n"), ("south|sued|sud|sur|sul|zuid|z", "s"), ("west|ouest|oeste|ovest", "w"),
+    ("nor(?:th|te|d)|noord", "n"),
+    ("south|sued|sud|sur|sul|zuid|z", "s"),
+    ("west|ouest|oeste|ovest", "w"),
     ("east|oost|ost|leste|este|est|l", "e"),
-)  # fmt: skip
+)
 MISSING_CODES = (
-    -99999, -9999.9, -9999, -9900, -7999, -6999, -999.99, -999.9, -999, -99.99, -99.9, -99, -32768, -8888,
-    99, 99.9, 99.99, 990, 999, 999.9, 999.99, 6999, 7999, 9998, 9999, 9999.9, 32767, 99999, 99999.9, 999999,
-)  # fmt: skip
+    -99999,
+    -9999.9,
+    -9999,
+    -9900,
+    -7999,
+    -6999,
+    -999.99,
+    -999.9,
+    -999,
+    -99.99,
+    -99.9,
+    -99,
+    -32768,
+    -8888,
+    99,
+    99.9,
+    99.99,
+    990,
+    999,
+    999.9,
+    999.99,
+    6999,
+    7999,
+    9998,
+    9999,
+    9999.9,
+    32767,
+    99999,
+    99999.9,
+    999999,
+)
 
 
 @dataclass(frozen=True)
@@ -126,8 +156,13 @@ def drop_missing_codes(values: pl.Series, quantity: Quantity) -> tuple[pl.Series
     others = values.filter(~coded).drop_nulls()
     codes = []
     for code in values.filter(coded).unique().sort():
-        if 0 < code < 100 and quantity in (Quantity.DIRECTION, Quantity.DIRECTION_SD, Quantity.HUMIDITY,
-                                           Quantity.AVAILABILITY, Quantity.IRRADIANCE):  # fmt: skip
+        if 0 < code < 100 and quantity in (
+            Quantity.DIRECTION,
+            Quantity.DIRECTION_SD,
+            Quantity.HUMIDITY,
+            Quantity.AVAILABILITY,
+            Quantity.IRRADIANCE,
+        ):
             continue
         # A code stands alone; a real value has neighbours.
         if code < 0 or not ((others - code).abs() < 0.12 * code).any():

@@ -21,9 +21,16 @@ from reportgen.zones import offset_name
 DEFAULT_STEP_S = 600
 _LINE, _SPECIAL = "\0line", "\0special"
 _SITE_COLUMNS = {
-    "lat": "latitude", "latitude": "latitude", "lon": "longitude", "long": "longitude", "longitude": "longitude",
-    "longitudex": "longitude", "latitudey": "latitude", "elevation": "elevation_m", "elevationm": "elevation_m",
-}  # fmt: skip
+    "lat": "latitude",
+    "latitude": "latitude",
+    "lon": "longitude",
+    "long": "longitude",
+    "longitude": "longitude",
+    "longitudex": "longitude",
+    "latitudey": "latitude",
+    "elevation": "elevation_m",
+    "elevationm": "elevation_m",
+}
 
 
 def build_recordings(table: Table, layout: Layout, hints: Hints, member: str) -> list[Recording]:
@@ -53,7 +60,10 @@ def _parts(table: Table, keys: pl.Series) -> list[tuple[object, Table]]:
     numbered = table.cells.with_columns(table.line_numbers.alias(_LINE), keys.alias(_SPECIAL))
     parts = numbered.partition_by(_SPECIAL, as_dict=True, include_key=False)
     return [
-        (key, replace(table, cells=rows.drop(_LINE), line_numbers=rows[_LINE], bad_lines=[] if n else table.bad_lines))
+        (
+            key,
+            replace(table, cells=rows.drop(_LINE), line_numbers=rows[_LINE], bad_lines=[] if n else table.bad_lines),
+        )
         for n, ((key,), rows) in enumerate(parts.items())
     ]
 
@@ -73,7 +83,9 @@ def _by_station(table: Table, layout: Layout, columns: TimeColumns) -> list[tupl
         labels = keys.rename("label").value_counts().filter(pl.col("count") >= 3).height
         if keys.n_unique() == 1 or (labels <= 1 and not table.cells.select(columns.names).is_duplicated().any()):
             if keys.n_unique() > 1:
-                table.notices.append(f"The column {column} differs in a few rows, which were kept as part of one station.")
+                table.notices.append(
+                    f"The column {column} differs in a few rows, which were kept as part of one station."
+                )
             return [(layout.source_station, table)]
     return [(None if key is None else str(key), part) for key, part in _parts(table, keys)]
 
@@ -92,7 +104,9 @@ def _by_height(table: Table, meanings: dict[str, Meaning]) -> list[tuple[float |
 
 
 def _with_suffix(recording: Recording, suffix: str) -> Recording:
-    channels = tuple(replace(c, name=c.name + suffix, parent=c.parent and c.parent + suffix) for c in recording.channels)
+    channels = tuple(
+        replace(c, name=c.name + suffix, parent=c.parent and c.parent + suffix) for c in recording.channels
+    )
     values = recording.values.rename({c.name: c.name + suffix for c in recording.channels})
     return replace(recording, channels=channels, values=values)
 
@@ -127,7 +141,9 @@ def _utc(
     else:
         given = hints.timezone or in_names or layout.clock or hints.station_timezone
         if given is None:
-            notices.append("No time zone is stated; the file's own clock stands for local time and UTC. --timezone sets it.")
+            notices.append(
+                "No time zone is stated; the file's own clock stands for local time and UTC. --timezone sets it."
+            )
             return clock.times, None, None
         if given == hints.station_timezone and not (hints.timezone or in_names or layout.clock):
             notices.append(f"No time zone is stated; that of the station's other files ({given}) was used.")
@@ -140,11 +156,15 @@ def _utc(
         notices += said
         return times, zone, hints.timezone or layout.site.timezone or given
     if hints.timezone and hints.timezone != zone:
-        notices.append(f"The file fixes its stamps in {zone}, so the time zone {hints.timezone} sets only the local time.")
+        notices.append(
+            f"The file fixes its stamps in {zone}, so the time zone {hints.timezone} sets only the local time."
+        )
     return times, zone, hints.timezone or layout.site.timezone or zone
 
 
-def _stamp_shift_s(clock: Clock, layout: Layout, hints: Hints, names: tuple[str, ...], step_s: int, notices: list[str]) -> int:
+def _stamp_shift_s(
+    clock: Clock, layout: Layout, hints: Hints, names: tuple[str, ...], step_s: int, notices: list[str]
+) -> int:
     named_end = any("end" in letters(name).replace("calendar", "") for name in names)
     stamp = hints.stamp or layout.stamp or ("end" if named_end else None)
     if stamp is None and clock.counts_to_24:
@@ -201,15 +221,23 @@ def _site(table: Table, layout: Layout, timezone: str | None) -> Site:
     site = layout.site
     name = table.cells[layout.site_columns["name"]][-1] if "name" in layout.site_columns else site.name
     return Site(
-        name, facts.get("latitude", site.latitude), facts.get("longitude", site.longitude),
-        facts.get("elevation_m", site.elevation_m), timezone,
-    )  # fmt: skip
+        name,
+        facts.get("latitude", site.latitude),
+        facts.get("longitude", site.longitude),
+        facts.get("elevation_m", site.elevation_m),
+        timezone,
+    )
 
 
 def _recording(
-    table: Table, layout: Layout, hints: Hints, columns: TimeColumns, meanings: dict[str, Meaning],
-    station: str | None, member: str,
-) -> Recording:  # fmt: skip
+    table: Table,
+    layout: Layout,
+    hints: Hints,
+    columns: TimeColumns,
+    meanings: dict[str, Meaning],
+    station: str | None,
+    member: str,
+) -> Recording:
     clock = _clock(table, layout, hints, columns)
     notices = [*table.notices, *layout.notices, *clock.notices]
     times, clock_zone, site_zone = _utc(clock, table, layout, hints, columns, notices)
@@ -225,7 +253,9 @@ def _recording(
     used = {*meanings, *columns.names}
     values, meanings = read_values(table, meanings, layout, hints, step_s, notices)
     if not of_kind(meanings, Quantity.SPEED):
-        raise UnreadableError(f"its wind speed is missing in every row{f' of {station}' if station else ''}. Check the export.")
+        raise UnreadableError(
+            f"its wind speed is missing in every row{f' of {station}' if station else ''}. Check the export."
+        )
     derived = {name for name in meanings if name not in used}
     unplaced = [name for name, meaning in of_kind(meanings, Quantity.SPEED).items() if meaning.height_m is None]
     meanings, parents, assumed = settle_heights(meanings, layout, hints, notices)
@@ -234,7 +264,9 @@ def _recording(
     if layout.zero_direction_is_calm:
         for name in of_kind(meanings, Quantity.DIRECTION):
             values[name] = values[name].replace(0.0, None)
-    suspect = {f"\0{name}": table.cells.select(rule).to_series() for name, rule in layout.suspect.items() if name in meanings}
+    suspect = {
+        f"\0{name}": table.cells.select(rule).to_series() for name, rule in layout.suspect.items() if name in meanings
+    }
     special = table.cells.select(layout.special_report).to_series() if layout.special_report is not None else False
     frame = pl.DataFrame({TIME: times, _LINE: table.line_numbers} | {n: values[n] for n in meanings} | suspect)
     if layout.spot_reports:
@@ -265,11 +297,16 @@ def _recording(
         step_s=step_s,
         channels=tuple(
             Channel(
-                name, m.quantity, f"{m.scale:g} {m.unit}" if m.scale != 1 else m.unit or "", m.height_m, name in assumed,
-                m.boom_deg, parents.get(name),
+                name,
+                m.quantity,
+                f"{m.scale:g} {m.unit}" if m.scale != 1 else m.unit or "",
+                m.height_m,
+                name in assumed,
+                m.boom_deg,
+                parents.get(name),
             )
             for name, m in meanings.items()
-        ),  # fmt: skip
+        ),
         values=frame.select(TIME, *meanings),
         suspect={key[1:]: frame.filter(pl.col(key))[TIME] for key in suspect},
         time_columns=columns.names,

@@ -52,28 +52,37 @@ def complete_numbers(table: Table, name: str) -> pl.Series:
 
 
 def is_cleaning_log(data: bytes) -> bool:
-    return bool(re.match(rb'(?i)\W*sensor\W+start\W+(?:stop|end)\b', data[:200]))
+    return bool(re.match(rb"(?i)\W*sensor\W+start\W+(?:stop|end)\b", data[:200]))
 
 
 def read_cleaning_log(data: bytes, name: str, order: DateOrder | None) -> list[dict[str, Any]]:
     """Exclusion periods from the columns Sensor, Start, Stop and Reason. A blank time leaves that end open."""
     table = read_small_table(data, name, "sensor|channel|column")
     sensors = table.cells[column_like(table, "sensor|channel|column", "Sensor")]
-    ends = [table.cells[column_like(table, *wanted)] for wanted in (("start|from|begin", "Start"), (r"stop|end|\bto\b|_to|until", "Stop"))]
+    ends = [
+        table.cells[column_like(table, *wanted)]
+        for wanted in (("start|from|begin", "Start"), (r"stop|end|\bto\b|_to|until", "Stop"))
+    ]
     cells = pl.concat([end.cast(pl.String).str.strip_chars().replace("", None).rename("") for end in ends])
     # Gaps between periods say nothing about the order of day and month, so only an impossible date may settle it.
     if order is None and cells.str.contains(r"^\d\d?[-/]\d\d?[-/]").any():
         firsts, seconds = (cells.str.extract(r"^(\d\d?)[-/](\d\d?)[-/]", n).cast(pl.Int32) for n in (1, 2))
         if (firsts > 12).any() == (seconds > 12).any():
-            raise UnreadableError("its dates can be read day first or month first. Give --date-order, or write 2024-01-31.")
+            raise UnreadableError(
+                "its dates can be read day first or month first. Give --date-order, or write 2024-01-31."
+            )
         order = "dmy" if (firsts > 12).any() else "mdy"
     times = read_stamps(cells, order).times if cells.count() else cells
-    reason = next((table.cells[n] for n in table.cells.columns if re.search("reason|comment|note|cause", fold(n))), None)
+    reason = next(
+        (table.cells[n] for n in table.cells.columns if re.search("reason|comment|note|cause", fold(n))), None
+    )
     periods = []
     for row, line in enumerate(table.line_numbers):
         for index in (row, row + len(sensors)):
             if cells[index] is not None and times[index] is None:
-                raise UnreadableError(f"line {line}: {cells[index]!r} is not a date and time. Write it as 2024-01-31 13:00.")
+                raise UnreadableError(
+                    f"line {line}: {cells[index]!r} is not a date and time. Write it as 2024-01-31 13:00."
+                )
         start, stop = times[row], times[row + len(sensors)]
         if stop and ":" not in cells[row + len(sensors)] and stop == start:
             stop += timedelta(days=1)
@@ -95,7 +104,9 @@ def read_load(data: bytes, name: str, order: DateOrder | None) -> pl.DataFrame:
     loads = complete_numbers(table, column) * {"m": 1000.0, "k": 1.0, "": 0.001}[unit[1] if unit else "k"]
     times = read_clock(table.cells, find_time_columns(table.cells, []), order).times
     if times.has_nulls():
-        raise UnreadableError(f"line {table.line_numbers[times.is_null().arg_true()[0]]} has no date and time. Mend it.")
+        raise UnreadableError(
+            f"line {table.line_numbers[times.is_null().arg_true()[0]]} has no date and time. Mend it."
+        )
     if not loads.sum():
         raise UnreadableError("its load is 0 in every row. Check the export.")
     return pl.DataFrame({"time_local": times, "load_kw": loads})

@@ -23,7 +23,9 @@ _TOKEN = {
 }
 _NUMBER = re.compile(r"""[='"]*[-+−]?(?:\d[\d.,' \xa0]*|[.,]\d+)(?:[eE][-+]?\d+)?"?""")
 _HEIGHT_TITLE = re.compile(r"\D{0,16}\d+(?:[.,]\d+)? ?(?:m|ft)\b[^\d/]{0,12}")
-_DATE = re.compile(r"\d[-/.]\d\d?[-/.]\d|\d[-/. ]+[^\W\d]{3,9}\.?[-/., ]+\d|^[^\W\d]{3,9}\.? \d\d?\w*,? \d{4}|\d:\d\d|\d{8}")
+_DATE = re.compile(
+    r"\d[-/.]\d\d?[-/.]\d|\d[-/. ]+[^\W\d]{3,9}\.?[-/., ]+\d|^[^\W\d]{3,9}\.? \d\d?\w*,? \d{4}|\d:\d\d|\d{8}"
+)
 
 
 @dataclass
@@ -72,7 +74,9 @@ class Header:
 def split(line: str, separator: str) -> list[str]:
     if separator in _TOKEN:
         return [token.strip('"') for token in re.findall(_TOKEN[separator], line)]
-    cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if '"' in line else line.split(separator)
+    cells = (
+        next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if '"' in line else line.split(separator)
+    )
     return [cell.strip() for cell in cells]
 
 
@@ -85,7 +89,10 @@ def _is_data(cells: list[str]) -> bool:
     if len(cells) < 2:  # a time whose values are all missing
         return width >= 2 and bool(re.match(r"\d+[-/.]\d+[-/.]\d", cells[0] if cells else ""))
     numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
-    dated = any(len(cell) < 45 and _DATE.search(cell) and not re.search(r"=|[a-z]:", cell) and not time_role(cell) for cell in cells[:12])
+    dated = any(
+        len(cell) < 45 and _DATE.search(cell) and not re.search(r"=|[a-z]:", cell) and not time_role(cell)
+        for cell in cells[:12]
+    )
     return dated or (numbers >= 2 and numbers >= 0.5 * len(cells) and not time_role(cells[0]))
 
 
@@ -210,7 +217,7 @@ def read_table(sheet: Sheet, header: Header | None = None) -> Table:
 
 def _drop_repeated_headers(table: Table, body: pl.DataFrame, header: Header) -> None:
     """Files pasted together repeat their header. A different one would put values under the wrong names."""
-    wordy = body.filter(~pl.col("line").str.contains(r"\d[:.,/-]\d|^\W*\d")).head(2000)
+    wordy = body.filter(~pl.col("line").str.contains(r"[0-9][:.,/-][0-9]|^[ \t\"]*[0-9]")).head(2000)
     known = [[cell.lower() for cell in row if cell] for row in (header.names, *header.below)]
     repeats = []
     for number, line in wordy.iter_rows():
@@ -231,7 +238,7 @@ def _split_delimited(body: pl.DataFrame, names: list[str], separator: str) -> Ta
     quoted = body["line"].str.contains('"', literal=True).any()
     if quoted:
         # Only a quote that opens a cell protects separators; rewrite every other line in that form.
-        cell = rf'(?:"(?:[^"]|"")*"|[^"{separator}]*)' 
+        cell = rf'(?:"(?:[^"]|"")*"|[^"{separator}]*)'
         odd = (~body["line"].str.contains(rf"^{cell}(?:[{separator}]{cell})*$")).arg_true()
         tidy = [
             separator.join('"{}"'.format(cell.replace('"', "")) for cell in split(line, separator))
@@ -245,9 +252,12 @@ def _split_delimited(body: pl.DataFrame, names: list[str], separator: str) -> Ta
     text.write((separator.join(f"c{n}" for n in range(len(names))) + "\n").encode())
     body.select("line").write_csv(text, include_header=False, quote_style="never")
     cells = pl.read_csv(
-        text.getvalue(), separator=separator, infer_schema=False, quote_char='"' if quoted else None,
+        text.getvalue(),
+        separator=separator,
+        infer_schema=False,
+        quote_char='"' if quoted else None,
         truncate_ragged_lines=True,
-    )  # fmt: skip
+    )
     cells.columns = names
     bare = body["line"].str.replace_all('"[^"]*"', "x") if quoted else body["line"]
     fields = bare.str.strip_chars_end(f"{separator} ").str.count_matches(separator, literal=True) + 1

@@ -70,8 +70,8 @@ def split_lines(text: str) -> pl.Series:
             text = text.replace(stray, "")
     if text.count("\n") > limits.MAX_CELLS // 4:
         raise UnreadableError(f"it has over {limits.MAX_CELLS // 4:,} lines, which is the limit. Split it by year.")
-    lines = pl.Series("line", text.split("\n"), dtype=pl.String)
-    too_long = (lines.str.len_chars() > limits.MAX_LINE_CHARACTERS).arg_true()
+    lines = pl.Series("line", [text]).str.split("\n").explode()
+    too_long = (lines.str.len_bytes() > limits.MAX_LINE_CHARACTERS).arg_true()
     if len(too_long):
         raise NoWindError(
             f"line {too_long[0] + 1} is over the limit of {limits.MAX_LINE_CHARACTERS:,} characters. "

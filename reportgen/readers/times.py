@@ -51,15 +51,22 @@ def find_time_columns(cells: pl.DataFrame, chosen: list[str]) -> TimeColumns:
         return TimeColumns({"date": chosen[0], "time": chosen[1]})
     if len(chosen) >= 3:
         return TimeColumns(dict(zip(("year", "month", "day", "hour", "minute", "second"), chosen, strict=False)))
-    candidates = chosen or [*named.get("stamp", []), *named.get("date", []), *named.get("time", []), *named.get("day", [])]
+    candidates = chosen or [
+        *named.get("stamp", []),
+        *named.get("date", []),
+        *named.get("time", []),
+        *named.get("day", []),
+    ]
     dated = [name for name in candidates if _share_of_dates(cells[name]) >= 0.5]
     split_date = "year" in named and ("doy" in named or "day" in named)
     if not dated and not chosen and not split_date:
         text_columns = [name for name in cells.columns if not cells[name].dtype.is_numeric()][:12]
         dated = [
-            name for name in text_columns
-            if _share_of_dates(cells[name]) >= 0.8 and not cells[name].head(60).cast(pl.String).str.contains(r"^\d{5}$").all()
-        ]  # fmt: skip
+            name
+            for name in text_columns
+            if _share_of_dates(cells[name]) >= 0.8
+            and not cells[name].head(60).cast(pl.String).str.contains(r"^\d{5}$").all()
+        ]
     for name in dated:
         if _has_time_of_day(cells[name]):
             return TimeColumns({"date": name})
@@ -174,10 +181,14 @@ def to_utc(times: pl.Series, zone: str) -> tuple[pl.Series, str, list[str]]:
     skipped = utc.is_null()
     if skipped.any() and as_standard.filter(skipped).is_in(utc.drop_nulls().implode()).any():
         fixed = offset_name(standard_s)
-        return as_standard, fixed, [
-            f"The stamps run through the hour that {zone} skips in spring, so the clock was taken to keep standard "
-            f"time ({fixed}) all year. Give --timezone {fixed} so that this logger's other files are read alike."
-        ]  # fmt: skip
+        return (
+            as_standard,
+            fixed,
+            [
+                f"The stamps run through the hour that {zone} skips in spring, so the clock was taken to keep standard "
+                f"time ({fixed}) all year. Give --timezone {fixed} so that this logger's other files are read alike."
+            ],
+        )
     shifted = (utc != as_standard).any()
     notice = f"The clock was taken to follow daylight saving in {zone}; if it does not, give the fixed offset."
     return utc.fill_null(as_standard), zone, [notice] if shifted else []

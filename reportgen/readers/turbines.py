@@ -44,9 +44,14 @@ def library() -> dict[str, CurveFile]:
         speeds, powers = zip(*sorted((float(v), float(watts) / 1000) for v, watts in row.items() if watts), strict=True)
         fact = facts[name]
         curves[name] = CurveFile(
-            name, speeds, powers, float(fact["nominal_power"]) / 1000, float(fact["rotor_diameter"]),
-            manufacturer=fact["manufacturer"], wind_class=fact["wind_class_iec"],
-        )  # fmt: skip
+            name,
+            speeds,
+            powers,
+            float(fact["nominal_power"]) / 1000,
+            float(fact["rotor_diameter"]),
+            manufacturer=fact["manufacturer"],
+            wind_class=fact["wind_class_iec"],
+        )
     return curves
 
 
@@ -90,9 +95,15 @@ def _read_wtg(data: bytes, name: str) -> CurveFile:
         strategy = table.find("StartStopStrategy")
         limits = {} if strategy is None else strategy.attrib
         low, high = float(limits.get("LowSpeedCutIn", 0)), float(limits.get("HighSpeedCutOut", 60))
-        points = sorted((float(p.attrib["WindSpeed"]), float(p.attrib["PowerOutput"]) / 1000) for p in table.iter("DataPoint"))
+        points = sorted(
+            (float(p.attrib["WindSpeed"]), float(p.attrib["PowerOutput"]) / 1000) for p in table.iter("DataPoint")
+        )
         speeds, powers = zip(*((v, max(kw, 0.0)) for v, kw in points if low <= v <= high), strict=True)
         diameter_m = float(root.get("RotorDiameter") or 0) or None
-        return CurveFile(root.get("Description") or name, speeds, powers, None, diameter_m, float(table.attrib["AirDensity"]))
+        return CurveFile(
+            root.get("Description") or name, speeds, powers, None, diameter_m, float(table.attrib["AirDensity"])
+        )
     except (ElementTree.ParseError, KeyError, ValueError) as error:
-        raise UnreadableError(f"it is not a WAsP turbine file with a performance table ({error}). Export it again.") from error
+        raise UnreadableError(
+            f"it is not a WAsP turbine file with a performance table ({error}). Export it again."
+        ) from error

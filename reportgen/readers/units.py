@@ -24,7 +24,9 @@ UNITS = {
     "knots": Unit("speed", 1852 / 3600, r"knots?|kno(?:ten|pen|p)|kts?|kns?|n(?:oe|œ)uds|nudos|nodi"),
     "ft/s": Unit("speed", 0.3048, r"ft/s(?:ec)?|fps|feet ?(?:/|per) ?second"),
     "cm/s": Unit("speed", 0.01, r"cm/s(?:ec)?"),
-    "m/s": Unit("speed", 1, r"m(?:et(?:er|re)s?)?[ _]?(?:/|per)[ _]?s(?:ec(?:ond)?|eg)?|m[ _.*]?s(?:(?:\^|\*\*)?-1)?|mps"),
+    "m/s": Unit(
+        "speed", 1, r"m(?:et(?:er|re)s?)?[ _]?(?:/|per)[ _]?s(?:ec(?:ond)?|eg)?|m[ _.*]?s(?:(?:\^|\*\*)?-1)?|mps"
+    ),
     "Beaufort": Unit("speed", float("nan"), r"bft|beaufort"),
     "°C": Unit("temperature", 1, rf"{_DEGREE}c|(?:{_DEGREE})?cel[sc]ius"),
     "°F": Unit("temperature", 5 / 9, rf"{_DEGREE}f|(?:{_DEGREE})?fahrenheit", -32),
@@ -46,7 +48,7 @@ UNITS = {
     "rad": Unit("angle", 57.29577951308232, r"radians?|(?<=[(\[])rad(?=[)\]])"),
     "deg": Unit("angle", 1, r"°|deg(?:rees?|t)?|grad(?:os|i|en)?|graus"),
     "%": Unit("share", 1, r"%|percent|pct"),
-}  # fmt: skip
+}
 
 _SCALE = r"(?:(?P<scale>0[.,]0?1|1/10|10'?s|tenths)(?: of)?[ _]*)?"
 # A unit stands apart from other letters; the signs ° and % need not.

@@ -147,7 +147,9 @@ def _from_components(
                 values[name] = pl.Series(series).fill_nan(None)
                 unit = east.unit if quantity == Quantity.SPEED else "deg"
                 meanings[name] = replace(east, quantity=quantity, unit=unit, scale=1.0, sensor="")
-                notices.append(f"The {quantity} was worked out from {east_name} (eastward) and {north_name} (northward).")
+                notices.append(
+                    f"The {quantity} was worked out from {east_name} (eastward) and {north_name} (northward)."
+                )
     kept = {name: m for name, m in meanings.items() if m.quantity not in (Quantity.EASTWARD, Quantity.NORTHWARD)}
     return {name: values[name] for name in kept}, kept
 

@@ -56,14 +56,47 @@ _TIME_WORDS = {
 TIME_ROLES = {word: role for role, words in _TIME_WORDS.items() for word in words.split()}
 
 STATION_NAMES = frozenset(
-    """station stationid stationsid stationname stationcode stationno stn stnid site siteid sitename location mast
-    mastid estacion estacao stazione standort icao wmo usaf city""".split()
+    [
+        "station",
+        "stationid",
+        "stationsid",
+        "stationname",
+        "stationcode",
+        "stationno",
+        "stn",
+        "stnid",
+        "site",
+        "siteid",
+        "sitename",
+        "location",
+        "mast",
+        "mastid",
+        "estacion",
+        "estacao",
+        "stazione",
+        "standort",
+        "icao",
+        "wmo",
+        "usaf",
+        "city",
+    ]
 )
-HEIGHT_NAMES = frozenset("height heightm level levelm hohe hohem hauteur altura hoogte z zm".split())
+HEIGHT_NAMES = frozenset(
+    ["height", "heightm", "level", "levelm", "hohe", "hohem", "hauteur", "altura", "hoogte", "z", "zm"]
+)
 
 _MONTH_WORDS = (
-    "jan ene gen sty", "feb fev lut", "mar mrt mrz maa maer", "apr avr abr kwi", "may mai mag mei maj",
-    "jun juin giu cze", "jul juil lug lip", "aug aou ago sie", "sep set wrz", "oct okt ott out paz",
-    "nov lis", "dec dez dic des gru",
-)  # fmt: skip
+    "jan ene gen sty",
+    "feb fev lut",
+    "mar mrt mrz maa maer",
+    "apr avr abr kwi",
+    "may mai mag mei maj",
+    "jun juin giu cze",
+    "jul juil lug lip",
+    "aug aou ago sie",
+    "sep set wrz",
+    "oct okt ott out paz",
+    "nov lis",
+    "dec dez dic des gru",
+)
 MONTH_PREFIXES = {word: number for number, words in enumerate(_MONTH_WORDS, 1) for word in words.split()}

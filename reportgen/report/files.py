@@ -21,7 +21,11 @@ def json_bytes(document: dict[str, Any]) -> bytes:
     def text(value: Any, indent: str) -> str:
         inner = indent + "  "
         if isinstance(value, dict) and value:
-            return "{\n" + ",\n".join(f"{inner}{flat(key)}: {text(item, inner)}" for key, item in value.items()) + f"\n{indent}}}"
+            return (
+                "{\n"
+                + ",\n".join(f"{inner}{flat(key)}: {text(item, inner)}" for key, item in value.items())
+                + f"\n{indent}}}"
+            )
         if isinstance(value, list) and value and isinstance(value[0], dict | list):
             return "[\n" + ",\n".join(inner + flat(item) for item in value) + f"\n{indent}]"
         return flat(value)
@@ -31,7 +35,12 @@ def json_bytes(document: dict[str, Any]) -> bytes:
 
 
 def report_files(
-    assessment: Assessment, document: dict[str, Any], formats: Sequence[str], assets: Assets, branding: Branding, layout: Document
+    assessment: Assessment,
+    document: dict[str, Any],
+    formats: Sequence[str],
+    assets: Assets,
+    branding: Branding,
+    layout: Document,
 ) -> tuple[dict[str, bytes], str | None]:
     """The files by format, and why the PDF is missing if it is. `document` is the assessment as JSON values."""
     files, problem = {}, None

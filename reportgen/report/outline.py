@@ -42,7 +42,7 @@ class Outline:
         return self.figures
 
     def chart(self, name: str, wide: bool, height_pt: float, description: str) -> Markup:
-        """A placeholder, so that the charts can be drawn while the text is laid out."""
+        """A placeholder: the HTML takes the chart inline, and the PDF as an image."""
         self.charts.append(ChartSlot(name, FULL_WIDTH_PT if wide else HALF_WIDTH_PT, height_pt, description))
         return Markup(self.charts[-1].token)
 

@@ -37,16 +37,34 @@ def _environment(overrides: tuple[tuple[str, str], ...]) -> Environment:
     loader = ChoiceLoader([DictLoader(dict(overrides)), FileSystemLoader(resource("templates"))])
     kind = SandboxedEnvironment if overrides else Environment
     environment = kind(
-        loader=loader, autoescape=True, undefined=StrictUndefined,
+        loader=loader,
+        autoescape=True,
+        undefined=StrictUndefined,
         finalize=lambda value: numbers.DASH if value is None else value,
-    )  # fmt: skip
+    )
     environment.filters |= {
-        "n": numbers.fixed, "pct": numbers.percent, "sig": numbers.significant, "g": numbers.short, "p": numbers.p_value,
-        "day": numbers.day, "minute": numbers.minute, "listed": wording.listed, "counted": wording.counted,
-        "step": wording.step_words, "span": wording.span_words, "where": where, "one": one,
-        "month": lambda number: wording.MONTHS[number - 1], "sentence": lambda text: text[:1].upper() + text[1:],
-    }  # fmt: skip
-    environment.globals |= {"row": row, "column_shares": column_shares, "worded_columns": worded_columns, "FONT_FAMILY": FONT_FAMILY}
+        "n": numbers.fixed,
+        "pct": numbers.percent,
+        "sig": numbers.significant,
+        "g": numbers.short,
+        "p": numbers.p_value,
+        "day": numbers.day,
+        "minute": numbers.minute,
+        "listed": wording.listed,
+        "counted": wording.counted,
+        "step": wording.step_words,
+        "span": wording.span_words,
+        "where": where,
+        "one": one,
+        "month": lambda number: wording.MONTHS[number - 1],
+        "sentence": lambda text: text[:1].upper() + text[1:],
+    }
+    environment.globals |= {
+        "row": row,
+        "column_shares": column_shares,
+        "worded_columns": worded_columns,
+        "FONT_FAMILY": FONT_FAMILY,
+    }
     return environment
 
 
@@ -63,7 +81,11 @@ def _is_light(colour: str) -> bool:
 def fill(template: str, assets: Assets, branding: Branding, **values: Any) -> str:
     colour = branding.colour
     # Headings must stay readable on white, and the cover's text on the brand's colour.
-    colours = {"colour": colour, "on_colour": "#1f2933" if _is_light(colour) else "#ffffff", "heading": "#1f2933" if _is_light(colour) else colour}
+    colours = {
+        "colour": colour,
+        "on_colour": "#1f2933" if _is_light(colour) else "#ffffff",
+        "heading": "#1f2933" if _is_light(colour) else colour,
+    }
     try:
         environment = _environment(tuple(sorted(assets.templates.items())))
         return environment.get_template(template).render(brand=branding, logo=assets.logo, **colours, **values)
@@ -71,7 +93,9 @@ def fill(template: str, assets: Assets, branding: Branding, **values: Any) -> st
         if not assets.templates:
             raise
         place = f" in {name}, line {getattr(error, 'lineno', '?')}" if (name := getattr(error, "name", None)) else ""
-        raise UsageError(f"document.templates: a template fails{place}: {error}. Mend it, or take it out of the folder.") from error
+        raise UsageError(
+            f"document.templates: a template fails{place}: {error}. Mend it, or take it out of the folder."
+        ) from error
 
 
 def report_page(assessment: Assessment, assets: Assets, branding: Branding, document: Document) -> Page:
@@ -83,17 +107,25 @@ def report_page(assessment: Assessment, assets: Assets, branding: Branding, docu
 
 def font_faces(addresses: Mapping[int, str]) -> str:
     return "".join(
-        f'@font-face{{font-family:"{FONT_FAMILY}";font-weight:{weight};src:url("{address}")}}' for weight, address in addresses.items()
+        f'@font-face{{font-family:"{FONT_FAMILY}";font-weight:{weight};src:url("{address}")}}'
+        for weight, address in addresses.items()
     )
 
 
 def with_fonts(html: str) -> str:
-    embedded = {weight: f"data:font/ttf;base64,{base64.b64encode(font_path(weight).read_bytes()).decode()}" for weight in FONT_FILES}
+    embedded = {
+        weight: f"data:font/ttf;base64,{base64.b64encode(font_path(weight).read_bytes()).decode()}"
+        for weight in FONT_FILES
+    }
     return html.replace(FONTS_TOKEN, font_faces(embedded), 1)
 
 
 def standalone_html(page: Page, charts: Mapping[ChartSlot, str]) -> bytes:
     html = page.html
     for slot in page.charts:
-        html = html.replace(slot.token, charts[slot].replace("<svg ", f'<svg role="img" aria-label="{escape(slot.description)}" ', 1), 1)
+        html = html.replace(
+            slot.token,
+            charts[slot].replace("<svg ", f'<svg role="img" aria-label="{escape(slot.description)}" ', 1),
+            1,
+        )
     return with_fonts(html).encode()

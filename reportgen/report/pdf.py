@@ -36,7 +36,9 @@ def load_engine() -> Any:
             import weasyprint
     except (OSError, ImportError) as error:
         command = next((line for tool, line in _INSTALL_COMMANDS.items() if shutil.which(tool)), None)
-        fallback = "pacman -S mingw-w64-x86_64-pango (in MSYS2)" if sys.platform == "win32" else _INSTALL_COMMANDS["apt-get"]
+        fallback = (
+            "pacman -S mingw-w64-x86_64-pango (in MSYS2)" if sys.platform == "win32" else _INSTALL_COMMANDS["apt-get"]
+        )
         raise NoPdfEngineError(
             f"no PDF was written, because WeasyPrint cannot load the Pango libraries ({str(error)[:80]}). "
             f"Install them with: {command or fallback}"
@@ -46,7 +48,9 @@ def load_engine() -> Any:
 
 def pdf_bytes(page: Page, charts: Mapping[ChartSlot, str]) -> bytes:
     weasyprint = load_engine()
-    html = without_emoji(page.html).replace(FONTS_TOKEN, font_faces({weight: f"report:font/{weight}" for weight in FONT_FILES}), 1)
+    html = without_emoji(page.html).replace(
+        FONTS_TOKEN, font_faces({weight: f"report:font/{weight}" for weight in FONT_FILES}), 1
+    )
     files = {f"report:font/{weight}": ("font/ttf", font_path(weight).read_bytes()) for weight in FONT_FILES}
     # As images, the charts bypass the HTML parser and the style sheet, which would cost more than drawing them.
     for number, slot in enumerate(page.charts):
@@ -57,7 +61,9 @@ def pdf_bytes(page: Page, charts: Mapping[ChartSlot, str]) -> bytes:
         def fetch(self, url: str, headers: object = None) -> Any:
             if url.startswith("data:"):
                 data = DataHandler().data_open(Request(url))
-                return weasyprint.urls.URLFetcherResponse(url, data.read(), {"Content-Type": data.headers["Content-Type"]})
+                return weasyprint.urls.URLFetcherResponse(
+                    url, data.read(), {"Content-Type": data.headers["Content-Type"]}
+                )
             if url not in files:
                 raise ValueError("a report fetches nothing but its own assets")
             return weasyprint.urls.URLFetcherResponse(url, files[url][1], {"Content-Type": files[url][0]})

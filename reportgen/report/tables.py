@@ -9,9 +9,10 @@ from typing import Any
 from jinja2 import Undefined
 from markupsafe import Markup, escape
 
+from reportgen.report.assets import text_width_em
+
 # The page's width and a cell's padding, in the font size of a normal and of a dense table.
 _PAGE_EM, _PADDING_EM = {False: 57.0, True: 64.0}, {False: 0.9, True: 0.6}
-_NARROW, _WIDE = " .,:;'()|/ijlftrI\u00a0", "mwMW%\u2003"
 
 
 def _flat(cells: Iterable[Any]) -> Iterator[Any]:
@@ -34,8 +35,7 @@ def row(*cells: Any, text: int | list[int] = 1, total: bool = False) -> Markup:
 
 
 def _width_em(text: str) -> float:
-    """A little more than the typeface needs."""
-    return sum(0.3 if c in _NARROW else 0.87 if c in _WIDE else 1.0 if c > "\u2e7f" else 0.62 if c.isupper() else 0.54 for c in text)
+    return 1.06 * text_width_em(text)  # room for the bold face
 
 
 def column_shares(headers: list[str], body: str, text: int | list[int], dense: bool) -> list[float]:
@@ -47,7 +47,11 @@ def column_shares(headers: list[str], body: str, text: int | list[int], dense: b
         name, _, unit = header.partition("|")
         lines = {unescape(line) for cell in cells for line in cell.split("<br>")}
         widest = max(map(_width_em, (*lines, unit)))
-        unbroken = min(widest, max(_width_em(word) for line in (*lines, unit) for word in line.split(" ")), 14) if index in worded else widest
+        unbroken = (
+            min(widest, max(_width_em(word) for line in (*lines, unit) for word in line.split(" ")), 14)
+            if index in worded
+            else widest
+        )
         least.append(max(unbroken, *map(_width_em, name.split(" "))) + padding_em)
         wanted.append(max(widest, _width_em(name)) + padding_em)
     if sum(wanted) <= page_em:

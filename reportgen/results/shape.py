@@ -151,4 +151,6 @@ def table_shapes(root: type) -> tuple[TableShape, ...]:
                 visit(member.kind, (*place, member.name))
 
     visit(root, ())
-    return tuple(TableShape(cls.TABLE, summary(cls), tuple(_columns(cls)), tuple(found)) for cls, found in places.items())
+    return tuple(
+        TableShape(cls.TABLE, summary(cls), tuple(_columns(cls)), tuple(found)) for cls, found in places.items()
+    )

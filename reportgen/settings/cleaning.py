@@ -68,7 +68,7 @@ class Cleaning(Section):
     enabled: bool = True
     log: FilePath | None = None
     exclude: tuple[Exclusion, ...] = ()
-    wake_sector_deg: float = Field(60.0, ge=0, le=180)
+    wake_sector_deg: float = Field(default=60.0, ge=0, le=180)
     range: Range = Field(default_factory=Range)
     spike: Spike = Field(default_factory=Spike)
     stuck: Stuck = Field(default_factory=Stuck)

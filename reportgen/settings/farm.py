@@ -19,14 +19,16 @@ class Turbine(Section):
     rated_ms: Positive | None = None
     cut_out_ms: Annotated[float, Field(gt=0, le=60)] | None = None
     shape: Literal["cubic", "weibull"] = "cubic"
-    hub_height_m: float = Field(100.0, ge=2, le=300)
-    count: int = Field(1, ge=1, le=10_000)
+    hub_height_m: float = Field(default=100.0, ge=2, le=300)
+    count: int = Field(default=1, ge=1, le=10_000)
     availability: Share | None = None
 
     @model_validator(mode="after")
     def _one_curve(self) -> Self:
         speeds = {key: getattr(self, key) for key in SPEED_KEYS}
-        by_speeds = any(speed is not None for speed in speeds.values()) or (self.rated_kw is not None and not self.curve)
+        by_speeds = any(speed is not None for speed in speeds.values()) or (
+            self.rated_kw is not None and not self.curve
+        )
         if sum((self.model is not None, self.curve is not None, by_speeds)) > 1:
             raise ValueError("give only one of model, curve, or rated_kw with cut_in_ms, rated_ms and cut_out_ms")
         if by_speeds:
@@ -73,14 +75,14 @@ class Uncertainty(Section):
 
 
 class Energy(Section):
-    lifetime_years: int = Field(20, ge=1, le=60)
+    lifetime_years: int = Field(default=20, ge=1, le=60)
     density_correction: bool = True
 
 
 class LongTerm(Section):
     method: Literal["variance_ratio", "least_squares"] = "variance_ratio"
     min_r2: Share = 0.6
-    min_overlap_days: int = Field(90, ge=45)
+    min_overlap_days: int = Field(default=90, ge=45)
     clock_offset_h: Annotated[int, Field(ge=-24, le=24)] | None = None
 
 
@@ -116,7 +118,7 @@ class Reliability(Section):
     apply_losses: bool = False
     target_lolp: Share | None = None
     availability_by_speed: tuple[tuple[NotNegative, Share], ...] = ()
-    monte_carlo_years: int = Field(40, ge=10, le=1000)
+    monte_carlo_years: int = Field(default=40, ge=10, le=1000)
 
     @model_validator(mode="after")
     def _speeds_rise(self) -> Self:

@@ -73,7 +73,9 @@ def _suggestion(model: type[BaseModel], place: tuple[int | str, ...], also: tupl
     ]
     if key in root.model_fields or key in Options.model_fields:
         return f" {key!r} belongs further up: above the first [table] line, or directly under the station's."
-    return nearest(key, keys) or (f" Did you mean {elsewhere[0]!r}?" if elsewhere else f" The keys are {', '.join(keys)}.")
+    return nearest(key, keys) or (
+        f" Did you mean {elsewhere[0]!r}?" if elsewhere else f" The keys are {', '.join(keys)}."
+    )
 
 
 def checked(model: type[M], keys: Keys, folder: Path, where: str, prefix: str = "", also: tuple[str, ...] = ()) -> M:
@@ -137,7 +139,9 @@ def _read_toml(path: Path) -> Keys:
         data = path.read_bytes()
         return tomllib.loads(data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
     except OSError as error:
-        raise UsageError(f"{path}: the project file cannot be opened ({error.strerror}). `reportgen init` writes one.") from error
+        raise UsageError(
+            f"{path}: the project file cannot be opened ({error.strerror}). `reportgen init` writes one."
+        ) from error
     except UnicodeDecodeError as error:
         line = error.object[: error.start].count(b"\n") + 1
         raise UsageError(f"{path}: line {line} is not UTF-8. Save the file as UTF-8.") from error

@@ -10,31 +10,68 @@ from reportgen.settings.farm import Demand, Energy, LongTerm, Losses, Pv, Reliab
 
 # Keys that change how a file is read, and keys that change what the database derives from the values.
 READING_KEYS = (
-    "speed", "direction", "time", "height_m", "unit", "date_order", "timezone", "stamp", "missing", "sensors",
+    "speed",
+    "direction",
+    "time",
+    "height_m",
+    "unit",
+    "date_order",
+    "timezone",
+    "stamp",
+    "missing",
+    "sensors",
     "source_station",
-)  # fmt: skip
+)
 PREPARING_KEYS = (
-    "name", "kind", "latitude", "longitude", "elevation_m", "local_timezone", "calm", "seasons", "states", "air", "cleaning",
-)  # fmt: skip
+    "name",
+    "kind",
+    "latitude",
+    "longitude",
+    "elevation_m",
+    "local_timezone",
+    "calm",
+    "seasons",
+    "states",
+    "air",
+    "cleaning",
+)
 
-_UNIT_SPELLINGS = {"ms": "m/s", "mps": "m/s", "kt": "knots", "kts": "knots", "kn": "knots", "knot": "knots",
-                   "kmh": "km/h", "kph": "km/h"}  # fmt: skip
+_UNIT_SPELLINGS = {
+    "ms": "m/s",
+    "mps": "m/s",
+    "kt": "knots",
+    "kts": "knots",
+    "kn": "knots",
+    "knot": "knots",
+    "kmh": "km/h",
+    "kph": "km/h",
+}
 
 
 class Sensor(Section):
     quantity: (
         Literal[
-            "speed", "speed_sd", "gust", "direction", "direction_sd", "temperature", "pressure", "sea_level_pressure",
-            "humidity", "irradiance", "availability", "ignore",
+            "speed",
+            "speed_sd",
+            "gust",
+            "direction",
+            "direction_sd",
+            "temperature",
+            "pressure",
+            "sea_level_pressure",
+            "humidity",
+            "irradiance",
+            "availability",
+            "ignore",
         ]
         | None
-    ) = None  # fmt: skip
+    ) = None
     height_m: Height | None = None
     boom_deg: Annotated[float, Field(ge=0, le=360)] | None = None
 
 
 class Calm(Section):
-    threshold_ms: float = Field(0.0, ge=0, le=3)
+    threshold_ms: float = Field(default=0.0, ge=0, le=3)
 
 
 class States(Section):
@@ -59,15 +96,17 @@ class Climate(Section):
 
 
 class Monitoring(Section):
-    silent_after_days: float = Field(3.0, ge=0)
+    silent_after_days: float = Field(default=3.0, ge=0)
 
 
 class Branding(Section):
-    company: str = Field("", max_length=120)
-    client: str = Field("", max_length=120)
+    company: str = Field(default="", max_length=120)
+    client: str = Field(default="", max_length=120)
     logo: FilePath | None = None
-    colour: str = Field("#0b4f6c", pattern=r"^#[0-9a-fA-F]{6}$", validation_alias=AliasChoices("colour", "color"))
-    confidentiality: str = Field("", max_length=200)
+    colour: str = Field(
+        default="#0b4f6c", pattern=r"^#[0-9a-fA-F]{6}$", validation_alias=AliasChoices("colour", "color")
+    )
+    confidentiality: str = Field(default="", max_length=200)
 
 
 class Document(Section):
@@ -89,12 +128,12 @@ class StationSettings(Section):
     reference: Text | None = None
     report: bool = True
     kind: Literal["measured", "modelled", "typical_year", "synthetic"] | None = None
-    seed: int = Field(0, ge=0)
+    seed: int = Field(default=0, ge=0)
 
     speed: Annotated[tuple[Text, ...], Many] = ()
     direction: Annotated[tuple[Text, ...], Many] = ()
     time: Text | None = None
-    height_m: Height | None = Field(None, validation_alias=AliasChoices("height_m", "height"))
+    height_m: Height | None = Field(default=None, validation_alias=AliasChoices("height_m", "height"))
     unit: Literal["m/s", "knots", "km/h", "mph"] | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     timezone: Zone | None = None
@@ -104,7 +143,7 @@ class StationSettings(Section):
     latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
     longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
     elevation_m: Annotated[float, Field(ge=-450, le=6000)] | None = Field(
-        None, validation_alias=AliasChoices("elevation_m", "elevation")
+        default=None, validation_alias=AliasChoices("elevation_m", "elevation")
     )
     sensors: dict[str, Sensor] = Field(default_factory=dict)
 

@@ -48,7 +48,9 @@ def station_key(database: Database, station_id: str, create: bool = False) -> in
         return key
     check_station_id(station_id)
     if twin := database.value("SELECT station_id FROM stations WHERE lower(station_id) = lower(?)", [station_id]):
-        raise UsageError(f"station {station_id!r} differs from {twin!r} only in case. Use that spelling, or another name.")
+        raise UsageError(
+            f"station {station_id!r} differs from {twin!r} only in case. Use that spelling, or another name."
+        )
     key = database.next_key("stations", "station_key")
     database.insert_row("stations", {"station_key": key, "station_id": station_id})
     return key
@@ -70,12 +72,20 @@ def _channel_key(database: Database, station_id: str, channel: Channel, known: l
     row = next((row for row in namesakes if row["height_m"] == channel.height_m), None)
     row = row or next((row for row in namesakes if row["height_assumed"] and not channel.height_assumed), None)
     facts = {
-        "source_unit": channel.source_unit, "height_m": channel.height_m, "boom_deg": channel.boom_deg,
-        "height_assumed": channel.height_assumed and (row is None or row["height_assumed"]), "parent": channel.parent,
-    }  # fmt: skip
+        "source_unit": channel.source_unit,
+        "height_m": channel.height_m,
+        "boom_deg": channel.boom_deg,
+        "height_assumed": channel.height_assumed and (row is None or row["height_assumed"]),
+        "parent": channel.parent,
+    }
     if row is None:
         key = database.next_key("channels", "channel_key")
-        names = {"channel": channel.name, "column_name": channel.name, "quantity": str(channel.quantity), "unit": unit}
+        names = {
+            "channel": channel.name,
+            "column_name": channel.name,
+            "quantity": str(channel.quantity),
+            "unit": unit,
+        }
         database.insert_row("channels", {"channel_key": key, "station_id": station_id} | names | facts)
         return key
     if facts["boom_deg"] is None:
@@ -106,7 +116,9 @@ def add_recording(
     file_id = database.next_key("source_files", "file_id")
     known = channel_rows(database, station_id)
     times = recording.values[TIME]
-    channel_keys = [_channel_key(database, station_id, channel, known, units[channel.name]) for channel in recording.channels]
+    channel_keys = [
+        _channel_key(database, station_id, channel, known, units[channel.name]) for channel in recording.channels
+    ]
     _name_channels(database, station_id)
     span = {"station": key, "first": times[0], "last": times[-1]}
     in_span = "samples.station_key = $station AND samples.time_utc BETWEEN $first AND $last"
@@ -123,18 +135,32 @@ def add_recording(
             ).drop_nulls("value")
         )
     with database.incoming(pl.concat(pieces, rechunk=False)):
-        database.run(f"INSERT INTO samples SELECT {key}, channel_key, {file_id}, time_utc, value, suspect, NULL FROM incoming")
+        database.run(
+            f"INSERT INTO samples SELECT {key}, channel_key, {file_id}, time_utc, value, suspect, NULL FROM incoming"
+        )
     database.insert_row(
         "source_files",
-        asdict(file) | {
-            "file_id": file_id, "station_id": station_id, "member": recording.member, "loaded_at": utc_now(),
-            "format": recording.format, "kind": recording.kind, "source_station": recording.source_station,
-            "rows": len(times), "unreadable_rows": recording.bad_line_count, "step_s": recording.step_s,
-            "first_time_utc": times[0], "last_time_utc": times[-1], "clock": recording.clock,
-            "site": json.dumps(asdict(recording.site)), "hints": hints, "channel_keys": channel_keys,
+        asdict(file)
+        | {
+            "file_id": file_id,
+            "station_id": station_id,
+            "member": recording.member,
+            "loaded_at": utc_now(),
+            "format": recording.format,
+            "kind": recording.kind,
+            "source_station": recording.source_station,
+            "rows": len(times),
+            "unreadable_rows": recording.bad_line_count,
+            "step_s": recording.step_s,
+            "first_time_utc": times[0],
+            "last_time_utc": times[-1],
+            "clock": recording.clock,
+            "site": json.dumps(asdict(recording.site)),
+            "hints": hints,
+            "channel_keys": channel_keys,
             "notices": list(recording.notices),
         },
-    )  # fmt: skip
+    )
     return _supersede(database, in_span, span | {"file": file_id}) if overlaps else Overlap()
 
 
@@ -203,4 +229,7 @@ def drop_station(database: Database, station_id: str) -> None:
 def note_file_touched(database: Database, file_ids: list[int], file: FileFacts) -> None:
     """Keeps the time of a file that was touched but not changed, so that the next run need not read it."""
     for file_id in file_ids:
-        database.run("UPDATE source_files SET modified_ns = ? WHERE file_id = ? AND path = ?", [file.modified_ns, file_id, file.path])
+        database.run(
+            "UPDATE source_files SET modified_ns = ? WHERE file_id = ? AND path = ?",
+            [file.modified_ns, file_id, file.path],
+        )

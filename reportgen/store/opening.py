@@ -21,7 +21,9 @@ CONFIG: dict[str, str | bool | int | float | list[str]] = {
     "storage_compatibility_version": "v1.2.0",
     "autoinstall_known_extensions": False,
 }
-_BUSY = re.compile("set lock|conflicting lock|already open|used by another process|different configuration|already attached", re.I)
+_BUSY = re.compile(
+    "set lock|conflicting lock|already open|used by another process|different configuration|already attached", re.I
+)
 
 
 def _first_line(error: BaseException) -> str:
@@ -33,7 +35,7 @@ def _connect(path: Path, read_only: bool, wait_s: float) -> duckdb.DuckDBPyConne
     while True:
         try:
             connection = duckdb.connect(path.absolute(), read_only=read_only, config=CONFIG)
-            connection.execute("SET enable_progress_bar = false; SET TimeZone = 'UTC'").fetchall()
+            connection.execute("SET enable_progress_bar = false").fetchall()
             return connection
         except duckdb.Error as error:
             if not _BUSY.search(str(error)):
@@ -44,7 +46,8 @@ def _connect(path: Path, read_only: bool, wait_s: float) -> duckdb.DuckDBPyConne
             if time.monotonic() >= deadline:
                 holder = re.search(r"(?:held|open) in\s+(.*?\(PID \d+\))", str(error), re.DOTALL)
                 raise DatabaseBusyError(
-                    f"{path} is busy: {holder[1] if holder else 'another connection'} still held it after {wait_s:g} s. "
+                    f"{path} is busy: {holder[1] if holder else 'another connection'} still held it after {wait_s:g} "
+                    "s. "
                     "Close that client, raise --wait, or point it at a snapshot (project key `snapshot`)."
                 ) from error
         time.sleep(pause_s)
@@ -55,7 +58,14 @@ def _check_is_database(path: Path) -> None:
     if not path.is_file():
         raise DataError(f"{path}: there is no such database. Load a file first, or name the right one with --db.")
     # DuckDB would open a CSV file as a view. Reading the first bytes here would drop this process's lock on it.
-    if path.stat().st_size < 3 * 4096 or path.suffix.lower() in (".csv", ".tsv", ".parquet", ".json", ".gz", ".xlsx"):
+    if path.stat().st_size < 3 * 4096 or path.suffix.lower() in (
+        ".csv",
+        ".tsv",
+        ".parquet",
+        ".json",
+        ".gz",
+        ".xlsx",
+    ):
         raise DataError(f"{path} is not a reportgen database. Name another file with --db.")
 
 
@@ -63,7 +73,12 @@ def _check_is_database(path: Path) -> None:
 def _translated(path: Path) -> Iterator[None]:
     try:
         yield
-    except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException, duckdb.OutOfMemoryException) as error:
+    except (
+        duckdb.IOException,
+        duckdb.FatalException,
+        duckdb.TransactionException,
+        duckdb.OutOfMemoryException,
+    ) as error:
         raise DataError(
             f"{path} could not be read or written ({_first_line(error)}). Free some disk space or memory and try "
             "again; what was stored before is kept."
@@ -154,7 +169,9 @@ def creating(path: Path) -> Iterator[None]:
             _link(draft, path)
         except (OSError, DataError) as error:
             cause = error.strerror if isinstance(error, OSError) else _first_line(error.__cause__ or error)
-            raise DataError(f"{path} cannot be created ({cause}). Name a writable place with free space, with --db.") from error
+            raise DataError(
+                f"{path} cannot be created ({cause}). Name a writable place with free space, with --db."
+            ) from error
     finally:
         for leftover in (draft, draft.with_name(f"{draft.name}.wal")):
             with suppress(OSError):
@@ -185,4 +202,6 @@ def write_snapshot(path: Path, snapshot: Path, wait_s: float) -> None:
     except OSError as error:
         if draft.exists():
             draft.unlink()
-        raise DataError(f"the snapshot {snapshot} cannot be written ({error.strerror}); the last one stands.") from error
+        raise DataError(
+            f"the snapshot {snapshot} cannot be written ({error.strerror}); the last one stands."
+        ) from error

@@ -23,16 +23,21 @@ def _as_usage_error() -> Iterator[None]:
     try:
         yield
     except duckdb.Error as error:
-        raise UsageError(f"the query failed. {str(error).strip()}\n`reportgen query \"SHOW ALL TABLES\"` lists what there is.") from error
+        raise UsageError(
+            f'the query failed. {str(error).strip()}\n`reportgen query "SHOW ALL TABLES"` lists what there is.'
+        ) from error
 
 
 def _statement(database: Database, sql: str, parameters: Mapping[str, Any]) -> str:
+    database.run("SET TimeZone = 'UTC'")  # so that a query's own TIMESTAMPTZ does not follow the host
     statements = database.connection.extract_statements(sql)
     if len(statements) != 1:
         raise UsageError(f"give exactly one SQL statement; this has {len(statements)}.")
     text = statements[0].query
     if statements[0].type not in _READS or re.match(r"(?is)\s*explain\s+analy[sz]e\s+copy\b", text):
-        raise UsageError("query only reads: give a SELECT. `load` and `remove` change the data, and --out writes a file.")
+        raise UsageError(
+            "query only reads: give a SELECT. `load` and `remove` change the data, and --out writes a file."
+        )
     wanted = set(statements[0].named_parameters)
     if missing := sorted(wanted - set(parameters)):
         raise UsageError(f"the query needs a value for ${missing[0]}. Give it with --param {missing[0]}=VALUE.")
@@ -42,7 +47,9 @@ def _statement(database: Database, sql: str, parameters: Mapping[str, Any]) -> s
 
 
 @contextmanager
-def streamed(database: Database, sql: str, parameters: Mapping[str, Any]) -> Iterator[tuple[list[str], Iterator[list[Any]]]]:
+def streamed(
+    database: Database, sql: str, parameters: Mapping[str, Any]
+) -> Iterator[tuple[list[str], Iterator[list[Any]]]]:
     """The column names, and the rows in batches."""
     with _as_usage_error():
         cursor = database.connection.execute(_statement(database, sql, parameters), dict(parameters) or None)

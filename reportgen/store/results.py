@@ -11,7 +11,9 @@ if TYPE_CHECKING:
 
 
 def delete_results(database: Database, station_id: str) -> None:
-    for row in database.rows("SELECT table_name FROM duckdb_columns() WHERE schema_name = 'results' AND column_name = 'station_id'"):
+    for row in database.rows(
+        "SELECT table_name FROM duckdb_columns() WHERE schema_name = 'results' AND column_name = 'station_id'"
+    ):
         database.run(f"DELETE FROM results.{quoted_name(row['table_name'])} WHERE station_id = ?", [station_id])
 
 
@@ -55,5 +57,7 @@ def save_run(database: Database, run: dict[str, Any], events: list[dict[str, str
         database.run(f"DELETE FROM {table} WHERE run_id = ?", [run_id])
     run_id = run_id or database.next_key("runs", "run_id")
     database.insert_row("runs", {"run_id": run_id} | run)
-    database.insert("run_events", pl.DataFrame(events).with_columns(run_id=pl.lit(run_id)) if events else pl.DataFrame())
+    database.insert(
+        "run_events", pl.DataFrame(events).with_columns(run_id=pl.lit(run_id)) if events else pl.DataFrame()
+    )
     return run_id

@@ -55,7 +55,12 @@ def result_shapes() -> tuple[TableShape, ...]:
 def _definitions_hash() -> str:
     """Stands for everything that is installed anew rather than migrated."""
     result_types = sorted(Path(__file__).parents[1].glob("results/*.py"))
-    texts = [__version__, *_definitions().values(), str(shared_columns()), *(p.read_text(encoding="utf-8") for p in result_types)]
+    texts = [
+        __version__,
+        *_definitions().values(),
+        str(shared_columns()),
+        *(p.read_text(encoding="utf-8") for p in result_types),
+    ]
     return hashlib.sha256("\n".join(texts).encode()).hexdigest()
 
 
@@ -76,7 +81,9 @@ def check_format(database: Database, path: Path) -> None:
             f"{len(migrations())}. The file was not touched. Upgrade reportgen."
         )
     if not version and database.value("SELECT count(*) FROM information_schema.tables"):
-        raise DataError(f"{path} is a DuckDB file that reportgen did not write. It was not touched; name another with --db.")
+        raise DataError(
+            f"{path} is a DuckDB file that reportgen did not write. It was not touched; name another with --db."
+        )
 
 
 def is_current(database: Database) -> bool:
@@ -93,7 +100,10 @@ def upgrade(database: Database) -> None:
         _comment(database, sql)
     _create_results_tables(database)
     database.run("DELETE FROM meta WHERE key IN ('format_version', 'definitions')")
-    database.run("INSERT INTO meta VALUES ('format_version', ?), ('definitions', ?)", [len(migrations()), _definitions_hash()])
+    database.run(
+        "INSERT INTO meta VALUES ('format_version', ?), ('definitions', ?)",
+        [len(migrations()), _definitions_hash()],
+    )
 
 
 def install_bare(database: Database) -> None:
@@ -133,7 +143,9 @@ def _create_results_tables(database: Database) -> None:
             new = [name for name in columns if name not in existing[shape.name]]
             statements += [f"ALTER TABLE {table} ADD COLUMN {quoted_name(name)} {columns[name]}" for name in new]
         else:
-            statements.append(f"CREATE TABLE {table} ({', '.join(f'{quoted_name(n)} {t}' for n, t in columns.items())})")
+            statements.append(
+                f"CREATE TABLE {table} ({', '.join(f'{quoted_name(n)} {t}' for n, t in columns.items())})"
+            )
         described = {"station_id": shared_columns()["station_id"]} | {c.name: c.description for c in shape.columns}
         statements.append(f"COMMENT ON TABLE {table} IS {quoted_text(shape.description)}")
         statements += [f"COMMENT ON COLUMN {table}.{quoted_name(n)} IS {quoted_text(t)}" for n, t in described.items()]

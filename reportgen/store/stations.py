@@ -41,6 +41,7 @@ _REPORT_VIEWS = {
 _STATIONS = f"SELECT {', '.join(StationRow.__annotations__)} FROM stations"
 SERIES_VIEWS = ("wind", "turbulence", "channels")
 REFERENCE_VIEWS = ("wind", "source_files")
+_REFERENCE_COLUMNS = {"wind": "height_m, time_utc, speed_ms, year, month"}
 
 
 def station_ids(database: Database) -> list[str]:
@@ -71,17 +72,21 @@ def _one_thread(database: Database) -> Iterator[None]:
     database.run("RESET threads")
 
 
-def _read_view(database: Database, station_id: str, name: str) -> pl.DataFrame:
+def _read_view(database: Database, station_id: str, name: str, is_reference: bool) -> pl.DataFrame:
     columns, order = _REPORT_VIEWS[name]
+    columns = _REFERENCE_COLUMNS.get(name, columns) if is_reference else columns
     frame = database.frame(f"SELECT {columns} FROM {name} WHERE station_id = {quoted_text(station_id)}")
     keys = [key for key in order.split(", ") if key in frame.columns]
-    return frame.sort(keys) if keys else frame
+    return frame.sort(keys) if keys and not frame.select(pl.struct(keys)).to_series().is_sorted() else frame
 
 
 def read_station(
-    database: Database, station_id: str, start: datetime | None = None, end: datetime | None = None,
+    database: Database,
+    station_id: str,
+    start: datetime | None = None,
+    end: datetime | None = None,
     views: tuple[str, ...] = tuple(_REPORT_VIEWS),
-) -> StationData:  # fmt: skip
+) -> StationData:
     """The station's rows of each view. With `start` or `end` (local time, end excluded), of that period alone."""
     row = station_row(database, station_id)
     if start or end:
@@ -91,7 +96,7 @@ def read_station(
 
     def read(name: str) -> pl.DataFrame:
         with database.connection.cursor() as cursor:
-            return _read_view(Database(cursor), station_id, name)
+            return _read_view(Database(cursor), station_id, name, views == REFERENCE_VIEWS)
 
     with _one_thread(database), ThreadPoolExecutor(2) as pool:
         return StationData(row, dict(zip(views, pool.map(read, views), strict=True)))
@@ -105,7 +110,9 @@ def _scratch() -> Iterator[Database]:
         yield database
 
 
-def _copy_period(source: Database, copy: Database, row: StationRow, start: datetime | None, end: datetime | None) -> None:
+def _copy_period(
+    source: Database, copy: Database, row: StationRow, start: datetime | None, end: datetime | None
+) -> None:
     offset, step = timedelta(seconds=row.utc_offset_s), timedelta(seconds=row.step_s)
     # The bounds move inward to the station's own grid of time steps.
     first, last = row.first_time_utc, row.last_time_utc
@@ -138,12 +145,16 @@ class ScratchSeries:
 
     def use_hourly(self, hourly: pl.DataFrame) -> None:
         self._database.run("DELETE FROM results.hub_wind")
-        rows = hourly.select("height_m", "time_local", "speed_ms", "direction_deg", station_id=pl.lit(self._row.station_id))
+        rows = hourly.select(
+            "height_m", "time_local", "speed_ms", "direction_deg", station_id=pl.lit(self._row.station_id)
+        )
         self._database.insert("results.hub_wind", rows)
 
     def chain_macro(self, name: str, **arguments: Any) -> pl.DataFrame:
         named = "".join(f", {key} := ${key}" for key in arguments)
-        return self._database.frame(f"FROM {name}($station{named}) ORDER BY ALL", {"station": self._row.station_id} | arguments)
+        return self._database.frame(
+            f"FROM {name}($station{named}) ORDER BY ALL", {"station": self._row.station_id} | arguments
+        )
 
 
 @contextmanager

@@ -39,13 +39,24 @@ def test_energy_and_p90_by_hand():
 def test_reliability_by_hand_and_its_extensions():
     load(record(YEAR, ws_80m=np.tile([2.0, 2, 2, 15, 15, 15, 15, 15], YEAR // 8)), **RAW)
     settings = {"turbine": CUBIC | {"count": 2, "availability": 0.9}, "demand": {"load_kw": 3000}}
-    found = reportgen.assess("s", **settings, reliability={"availability_by_speed": [[0, 1], [14, 0.5]], "target_lolp": 0.4})["reliability"]
+    found = reportgen.assess(
+        "s", **settings, reliability={"availability_by_speed": [[0, 1], [14, 0.5]], "target_lolp": 0.4}
+    )["reliability"]
     assert found["lolp"] == pytest.approx(3 / 8 + 5 / 8 * 0.19, rel=1e-3)
     assert found["eens_kwh"] == pytest.approx(8760 * (3 / 8 * 3000 + 5 / 8 * (0.18 * 1000 + 0.01 * 3000)), rel=1e-3)
-    assert {case["case"]: case["lolp"] for case in found["cases"]}["wind_dependent"] == pytest.approx(3 / 8 + 5 / 8 * 0.75, rel=1e-3)
+    assert {case["case"]: case["lolp"] for case in found["cases"]}["wind_dependent"] == pytest.approx(
+        3 / 8 + 5 / 8 * 0.75, rel=1e-3
+    )
     assert (found["shortfalls"]["observed_per_year"], found["shortfalls"]["observed_longest_h"]) == (1095, 3)
     assert found["shortfalls"]["per_year"] == pytest.approx(0.81 * 1095, rel=1e-2)
-    assert {row["target_lolp"]: row["turbines"] for row in found["sizing"]} == {0.5: 2, 0.4: 3, 0.3: None, 0.2: None, 0.1: None, 0.05: None}
+    assert {row["target_lolp"]: row["turbines"] for row in found["sizing"]} == {
+        0.5: 2,
+        0.4: 3,
+        0.3: None,
+        0.2: None,
+        0.1: None,
+        0.05: None,
+    }
     assert found["monte_carlo"]["agrees"]
 
 
@@ -68,9 +79,13 @@ def test_a_varying_load_and_pv_that_follow_the_day():
 
 def test_the_hybrid_on_measured_wind_and_sun(shared):
     reportgen.load(shared / "data/knmi/uurgeg_260.txt", "s")
-    with_pv, no_area = (reportgen.assess("s", demand={"load_kw": 500}, pv={"area_m2": area})["reliability"] for area in (10_000, 0))
+    with_pv, no_area = (
+        reportgen.assess("s", demand={"load_kw": 500}, pv={"area_m2": area})["reliability"] for area in (10_000, 0)
+    )
     assert 0 < with_pv["hybrid"]["joint_lolp"] < with_pv["lolp"]
-    assert with_pv["hybrid"]["pv_mwh"] == pytest.approx(10_000 * 0.2 * 0.98 * 0.95, rel=0.05)  # about 950 kWh/m² a year at De Bilt
+    assert with_pv["hybrid"]["pv_mwh"] == pytest.approx(
+        10_000 * 0.2 * 0.98 * 0.95, rel=0.05
+    )  # about 950 kWh/m² a year at De Bilt
     assert (no_area["hybrid"]["lolp"], no_area["hybrid"]["joint_lolp"]) == pytest.approx((no_area["lolp"],) * 2)
 
 
@@ -82,7 +97,11 @@ def test_each_month_gets_its_own_shear_and_the_hub_keeps_every_record(cli):
     assert cli("export s --hub-height 120 --out hub.parquet").code == 0
     assert pl.read_parquet("hub.parquet")["speed_ms"].to_numpy() == pytest.approx(low * 3**alpha, abs=1e-5)
     found = reportgen.assess("s")
-    assert (found["energy"]["p90_mwh"], found["energy"]["is_annual"], found["evidence"]["grade"]) == (None, False, "D")
+    assert (found["energy"]["p90_mwh"], found["energy"]["is_annual"], found["evidence"]["grade"]) == (
+        None,
+        False,
+        "D",
+    )
     assert "Twelve full months" in found["omitted"]["energy.p90_mwh"]
     assert found["heights"][0]["annual_mean_speed_ms"] is None
 
@@ -111,7 +130,11 @@ def test_the_lowest_viable_height_or_none():
     fair, poor = reportgen.assess("fair"), reportgen.assess("poor")
     exact_m = 10 * (300 / fair["heights"][0]["power_density_wm2"]) ** (1 / (3 * 0.14))
     assert fair["climate"]["lowest_viable_height_m"] == math.ceil(exact_m)
-    assert (fair["shear"]["source"], poor["climate"]["lowest_viable_height_m"], poor["verdict"]["resource"]) == ("default", None, "poor")
+    assert (fair["shear"]["source"], poor["climate"]["lowest_viable_height_m"], poor["verdict"]["resource"]) == (
+        "default",
+        None,
+        "poor",
+    )
 
 
 def test_thin_cells_are_marked_not_fitted():

@@ -9,7 +9,9 @@ from tests.support import load, record, sql
 
 def described(frame):
     """The figures that the default model is judged on, worked out without the package's own statistics."""
-    frame = frame.upsample("time", every="1h").with_columns(month=pl.col("time").dt.month(), hour=pl.col("time").dt.hour())
+    frame = frame.upsample("time", every="1h").with_columns(
+        month=pl.col("time").dt.month(), hour=pl.col("time").dt.hour()
+    )
     speed = frame["speed_ms"]
     months = frame.group_by("month").agg(pl.mean("speed_ms"), cube=(pl.col("speed_ms") ** 3).mean()).sort("month")
     days = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]) / 365
@@ -17,7 +19,11 @@ def described(frame):
     return {
         "mean": days @ months["speed_ms"].to_numpy(),
         "cube": days @ months["cube"].to_numpy(),
-        "autocorrelation": np.array(frame.select(pl.corr("speed_ms", pl.col("speed_ms").shift(lag)).alias(str(lag)) for lag in range(1, 73)).row(0)),
+        "autocorrelation": np.array(
+            frame.select(
+                pl.corr("speed_ms", pl.col("speed_ms").shift(lag)).alias(str(lag)) for lag in range(1, 73)
+            ).row(0)
+        ),
         "cells": frame.group_by("month", "hour").agg(pl.mean("speed_ms")).sort("month", "hour")["speed_ms"].to_numpy(),
         "spell": spells.mean(),
         "long": spells.filter(spells >= 24).sum() / speed.count(),
@@ -45,7 +51,9 @@ def test_the_report_says_where_the_chain_fails(mast_db):
 def test_every_model_keeps_the_mean_and_the_directions_and_repeats_with_its_seed(model):
     east = np.random.default_rng(0).normal(90, 20, 8760).round(1) % 360
     load(record(8760, wd_80m=east).with_columns(pl.when(pl.col("ws_80m") > 1.5).then("ws_80m").otherwise(0)))
-    first, again, other = (reportgen.simulate("s", 8, seed=seed, model=model, turbine={"hub_height_m": 80}) for seed in (1, 1, 2))
+    first, again, other = (
+        reportgen.simulate("s", 8, seed=seed, model=model, turbine={"hub_height_m": 80}) for seed in (1, 1, 2)
+    )
     assert first.equals(again)
     assert not first.equals(other)
     assert first.columns == ["time", "speed_ms", "direction_deg"]
@@ -60,7 +68,12 @@ def test_minutes_average_to_their_hour_and_seconds_to_their_minute(cli):
     for step in ("1h", "1min", "1s"):
         assert cli(f"simulate s --years 1 --model markov --step {step} --out {step}.parquet").code == 0
     for fine, coarse, every in (("1min", "1h", "1h"), ("1s", "1min", "1m")):
-        means = pl.scan_parquet(f"{fine}.parquet").group_by_dynamic("time", every=every).agg(pl.mean("speed_ms"), least=pl.min("speed_ms")).collect()
+        means = (
+            pl.scan_parquet(f"{fine}.parquet")
+            .group_by_dynamic("time", every=every)
+            .agg(pl.mean("speed_ms"), least=pl.min("speed_ms"))
+            .collect()
+        )
         parents = pl.read_parquet(f"{coarse}.parquet")
         assert parents.columns == ["time", "speed_ms"]
         assert means["time"].equals(parents["time"])

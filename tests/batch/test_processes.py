@@ -36,7 +36,11 @@ def project(names=("a", "b"), rows=ROWS, head=""):
 
 
 def state(names=("a", "b")):
-    return [sql(text) for text in STATE], [report_json(name) for name in names], sorted(map(str, Path("reports").rglob("*")))
+    return (
+        [sql(text) for text in STATE],
+        [report_json(name) for name in names],
+        sorted(map(str, Path("reports").rglob("*"))),
+    )
 
 
 def start_over():
@@ -47,7 +51,10 @@ def start_over():
 
 def check_whole(row_counts):
     if Path("wind.duckdb").exists():
-        for raw, derived in sql("SELECT (SELECT count(*) / 2 FROM observations AS o WHERE o.station_id = s.station_id), records FROM station_overview AS s"):
+        for raw, derived in sql(
+            "SELECT (SELECT count(*) / 2 FROM observations AS o WHERE o.station_id = s.station_id), "
+            "records FROM station_overview AS s"
+        ):
             assert raw == derived in row_counts
     for path in Path("reports").glob("*/*.json"):
         assert json.loads(path.read_text())["provenance"]
@@ -90,16 +97,25 @@ def test_a_kill_at_any_point_is_mended_by_the_next_run(cli):
     shutil.copy("wind.duckdb", "before.db")
     project()
     began = time.monotonic()
-    calls = int(subprocess.run([sys.executable, "-c", KILLER, "0", "run"], capture_output=True, text=True).stdout.split()[-1])
+    calls = int(
+        subprocess.run([sys.executable, "-c", KILLER, "0", "run"], capture_output=True, text=True).stdout.split()[-1]
+    )
     length_s, undisturbed, chance = time.monotonic() - began, state(), random.Random(1)
     # Most calls save results, so half of the points are put among the loads. The timed kills land inside calls.
-    points = [*chance.sample(range(1, 50), 3), *chance.sample(range(50, calls), 2), *(chance.uniform(0.3, 0.9) * length_s for _ in range(3))]
+    points = [
+        *chance.sample(range(1, 50), 3),
+        *chance.sample(range(50, calls), 2),
+        *(chance.uniform(0.3, 0.9) * length_s for _ in range(3)),
+    ]
     for number, point in enumerate(points):
         start_over()
         if number % 4:
             shutil.copy("before.db", "wind.duckdb")
         if isinstance(point, int):
-            assert subprocess.run([sys.executable, "-c", KILLER, str(point), "run"], capture_output=True).returncode == -signal.SIGKILL
+            assert (
+                subprocess.run([sys.executable, "-c", KILLER, str(point), "run"], capture_output=True).returncode
+                == -signal.SIGKILL
+            )
         else:
             with started(*COMMAND, "run", stderr=subprocess.DEVNULL, stdout=subprocess.DEVNULL):
                 time.sleep(point)
@@ -157,7 +173,9 @@ def test_a_client_of_the_snapshot_never_blocks_a_run(cli):
         assert cli("run --wait 0").code == 0
         assert reader.communicate("\n")[0].strip() == "100"
     with duckdb.connect("copy.duckdb", read_only=True) as connection:
-        assert connection.sql("SELECT (SELECT count(*) FROM wind), (SELECT count(*) FROM runs)").fetchall() == [(120, 2)]
+        assert connection.sql("SELECT (SELECT count(*) FROM wind), (SELECT count(*) FROM runs)").fetchall() == [
+            (120, 2)
+        ]
 
 
 def test_two_runs_at_once_end_as_one_would(cli):
@@ -166,7 +184,10 @@ def test_two_runs_at_once_end_as_one_would(cli):
     alone = state()
     start_over()
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with started(*COMMAND, "run", "--wait", "100", **quiet) as first, started(*COMMAND, "run", "--wait", "100", **quiet) as second:
+    with (
+        started(*COMMAND, "run", "--wait", "100", **quiet) as first,
+        started(*COMMAND, "run", "--wait", "100", **quiet) as second,
+    ):
         assert (first.wait(200), second.wait(200)) == (0, 0)
     assert state() == alone
 
@@ -199,7 +220,11 @@ def test_a_cluster_gives_the_same_json_and_outlives_a_lost_worker(cli, tmp_path_
         port = free.getsockname()[1]
     address, dask = f"tcp://127.0.0.1:{port}", (sys.executable, "-m", "dask")
     # The workers start in a folder of their own, so a job that needed the project's files would fail.
-    elsewhere = {"cwd": tmp_path_factory.mktemp("cluster"), "stderr": subprocess.DEVNULL, "env": os.environ | {"OPENBLAS_NUM_THREADS": "1"}}
+    elsewhere = {
+        "cwd": tmp_path_factory.mktemp("cluster"),
+        "stderr": subprocess.DEVNULL,
+        "env": os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+    }
     quiet = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
     worker = (*dask, "worker", address, "--nthreads", "1", "--no-nanny", *quiet)
     with (

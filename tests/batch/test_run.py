@@ -35,7 +35,9 @@ def run(cli):
         ran = cli(f"run --json {arguments}")
         assert ran.code == code, ran.err
         events = json.loads(ran.out)["events"]
-        return [(event["station_id"], event["event"] if event["event"] != "warning" else event["code"]) for event in events]
+        return [
+            (event["station_id"], event["event"] if event["event"] != "warning" else event["code"]) for event in events
+        ]
 
     assert len(once()) == 5
     return once
@@ -113,7 +115,10 @@ def test_a_file_still_being_written_loses_no_row_and_yields_no_half_row(run):
 def test_warnings_for_a_silent_logger_and_a_newly_flagged_sensor(run):
     Path("reportgen.toml").write_text(PROJECT.replace("days = 0", "days = 3"))
     start = f"{datetime.now(UTC) - timedelta(hours=60):%Y-%m-%d %H:00}"
-    write(record(60, start=start).with_columns(pl.when(pl.int_range(60) < 40).then("ws_80m").otherwise(6.123)), "raw/b.csv")
+    write(
+        record(60, start=start).with_columns(pl.when(pl.int_range(60) < 40).then("ws_80m").otherwise(6.123)),
+        "raw/b.csv",
+    )
     events = run()
     assert {("a", "silent_logger"), ("b", "newly_flagged")} <= set(events)
     assert ("b", "silent_logger") not in events
@@ -134,8 +139,16 @@ def test_a_period(cli):
     assert cli("assess s.csv --timezone +05:30 --from 2021-02 --to 2021-02 --format json").code == 0
     (height,) = report_json()["heights"]
     february = frame.filter(pl.col("time").dt.month() == 2)["ws_80m"]
-    assert (height["records"], height["recovery"], height["mean_speed_ms"]) == (672, 1, pytest.approx(february.mean()))
-    assert (cli("report --from 2030").code, cli("report --from 2021-03 --to 2021-02").code, cli("report --to soon").code) == (1, 2, 2)
+    assert (height["records"], height["recovery"], height["mean_speed_ms"]) == (
+        672,
+        1,
+        pytest.approx(february.mean()),
+    )
+    assert (
+        cli("report --from 2030").code,
+        cli("report --from 2021-03 --to 2021-02").code,
+        cli("report --to soon").code,
+    ) == (1, 2, 2)
 
 
 def test_init_proposes_stations_that_run(cli):
@@ -148,11 +161,34 @@ def test_init_proposes_stations_that_run(cli):
     assert cli("init raw").code == 0
     assert cli("init raw").code == 2
     assert cli("run --format json --workers 1").code == 0
-    assert sql("SELECT station_id, files FROM station_overview ORDER BY 1") == [("K 1", 1), ("K 2", 1), ("mast1", 1), ("mast2", 1), ("ridge", 2)]
+    assert sql("SELECT station_id, files FROM station_overview ORDER BY 1") == [
+        ("K 1", 1),
+        ("K 2", 1),
+        ("mast1", 1),
+        ("mast2", 1),
+        ("ridge", 2),
+    ]
 
 
 def test_names_never_leave_the_output_folder_or_collide():
-    names = ["..", ".", "../x", "/etc/x", "a/b", "a\\b", "a_b", "a:b", "CON", "index.html", "x.", " x", "x", "é" * 90, "风电场", "-rf"]
+    names = [
+        "..",
+        ".",
+        "../x",
+        "/etc/x",
+        "a/b",
+        "a\\b",
+        "a_b",
+        "a:b",
+        "CON",
+        "index.html",
+        "x.",
+        " x",
+        "x",
+        "é" * 90,
+        "风电场",
+        "-rf",
+    ]
     safe = [safe_name(name) for name in names]
     assert len(set(safe)) == len(names)
     assert all(Path(name).name == name and name[0] not in ".- " and len(name.encode()) <= 100 for name in safe)

@@ -11,17 +11,29 @@ from reportgen.models import air, distributions, rounding, shear, weibull
 from reportgen.models.distributions import FAMILIES, Sample
 from reportgen.models.rounding import KNOT_MS
 
-TRUE = {"weibull": stats.weibull_min(2, scale=8), "gamma": stats.gamma(3, scale=2.5), "lognormal": stats.lognorm(0.5, scale=6)}
+TRUE = {
+    "weibull": stats.weibull_min(2, scale=8),
+    "gamma": stats.gamma(3, scale=2.5),
+    "lognormal": stats.lognorm(0.5, scale=6),
+}
 COLUMNS = ("k", "c_ms", "most_probable_ms", "max_energy_ms", "power_density_wm2")
 
 
 def characteristics(k, c_ms):
-    return k, c_ms, weibull.most_probable_speed(k, c_ms), weibull.max_energy_speed(k, c_ms), weibull.power_density(k, c_ms)
+    return (
+        k,
+        c_ms,
+        weibull.most_probable_speed(k, c_ms),
+        weibull.max_energy_speed(k, c_ms),
+        weibull.power_density(k, c_ms),
+    )
 
 
 def test_the_port_elizabeth_row_for_all_years():
     # Ayodele et al. 2012: mean 5.099 m/s and variance 10.585 at 10 m.
-    assert characteristics(*weibull.empirical(5.099, math.sqrt(10.585))) == pytest.approx((1.629, 5.696, 3.176, 9.314, 196.625), rel=1e-3)
+    assert characteristics(*weibull.empirical(5.099, math.sqrt(10.585))) == pytest.approx(
+        (1.629, 5.696, 3.176, 9.314, 196.625), rel=1e-3
+    )
 
 
 def test_all_port_elizabeth_rows(shared):
@@ -56,7 +68,12 @@ def test_anderson_darling_keeps_its_level_and_aic_picks_the_true_family(family):
     for _ in range(1000):
         sample = Sample.of(TRUE[family].rvs(1000, random_state=random))
         fits = {name: distributions.fit(sample, name) for name in FAMILIES}
-        rejected += distributions.anderson_darling_p(distributions.anderson_darling(sample, fits[family]), 1000, fits[family])[0] < 0.05
+        rejected += (
+            distributions.anderson_darling_p(distributions.anderson_darling(sample, fits[family]), 1000, fits[family])[
+                0
+            ]
+            < 0.05
+        )
         picked += min(fits, key=lambda name: fits[name].aic) == family
     assert 30 <= rejected <= 70
     assert picked >= 950

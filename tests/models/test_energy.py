@@ -1,13 +1,16 @@
 import numpy as np
 import pytest
+from scipy import optimize
 
-from reportgen.models import energy, extremes, long_term, series, turbine, turbulence
+from reportgen.models import energy, extremes, long_term, series, turbine, turbulence, weather_model
 
 CURVE = turbine.parametric_curve(2000, 3, 12, 25)
 
 
 def test_the_cubic_and_weibull_curves():
-    assert CURVE.at(np.array([2.9, 3, 7.5, 12, 25, 25.01])) == pytest.approx([0, 0, 2000 * (7.5**3 - 27) / 1701, 2000, 2000, 0])
+    assert CURVE.at(np.array([2.9, 3, 7.5, 12, 25, 25.01])) == pytest.approx(
+        [0, 0, 2000 * (7.5**3 - 27) / 1701, 2000, 2000, 0]
+    )
     assert turbine.parametric_curve(2000, 3, 12, 25, 2).at(np.array([7.5])) == pytest.approx(2000 * (7.5**2 - 9) / 135)
     assert (CURVE.cut_in_ms, CURVE.speed_reaching(1), CURVE.cut_out_ms) == (3, 12, 25)
 
@@ -19,7 +22,9 @@ def test_thin_air_lowers_power_below_rated_but_not_rated_power():
 
 def test_energy_losses_and_exceedance():
     assert energy.gross_energy_mwh(CURVE, np.array([0, 15.0]), np.array([0.75, 0.25])) == pytest.approx(4380)
-    assert energy.sensitivity(turbine.parametric_curve(1, 0, 20, 25), np.array([8.0]), np.ones(1)) == pytest.approx(3, rel=1e-3)
+    assert energy.sensitivity(turbine.parametric_curve(1, 0, 20, 25), np.array([8.0]), np.ones(1)) == pytest.approx(
+        3, rel=1e-3
+    )
     assert energy.total_loss([0.1, 0.2]) == pytest.approx(0.28)
     assert [energy.exceedance_mwh(100, sigma, 90) for sigma in (0.1, 0.9)] == pytest.approx([87.184, 0])
 
@@ -61,4 +66,18 @@ def test_one_storm_gives_one_peak():
 def test_iec_classes_and_categories():
     assert [extremes.class_by_extreme(speed) for speed in (37.5, 40, 50, 51)] == ["III", "II", "I", "S"]
     assert turbulence.iec_intensity(np.array([15.0]), "A") == pytest.approx(0.16 * 16.85 / 15)
-    assert [turbulence.category(np.array([15.0]), np.array([p90])) for p90 in (0.13, 0.15, 0.17, 0.19)] == ["C", "B", "A", "S"]
+    assert [turbulence.category(np.array([15.0]), np.array([p90])) for p90 in (0.13, 0.15, 0.17, 0.19)] == [
+        "C",
+        "B",
+        "A",
+        "S",
+    ]
+
+
+def test_nonnegative_least_squares_agrees_with_scipy():
+    random = np.random.default_rng(0)
+    for _ in range(50):
+        system, target = random.normal(size=(30, 12)), random.normal(size=30)
+        assert weather_model.nonnegative_least_squares(system, target) == pytest.approx(
+            optimize.nnls(system, target)[0], abs=1e-9
+        )

@@ -118,7 +118,11 @@ def test_no_spell_reaches_across_a_gap_and_lags_keep_true_time():
     assert series.autocorrelation(alternating, 2) == pytest.approx([-1, 1])
 
 
-@given(arrays(np.float64, st.integers(3, 40), elements=st.just(0.0) | st.floats(0.01, 40)), st.floats(0, 2), st.booleans())
+@given(
+    arrays(np.float64, st.integers(3, 40), elements=st.just(0.0) | st.floats(0.01, 40)),
+    st.floats(0, 2),
+    st.booleans(),
+)
 def test_parts_average_to_their_parent_and_are_never_negative(parents_ms, intensity, minutes):
     refiner = (refinement.minute_refiner if minutes else refinement.second_refiner)(np.random.default_rng(0))
     parts = refiner.refine(parents_ms, np.full(len(parents_ms), intensity))
@@ -129,7 +133,9 @@ def test_parts_average_to_their_parent_and_are_never_negative(parents_ms, intens
 def test_seconds_have_the_turbulence_asked_for_and_join_smoothly():
     random, share = np.random.default_rng(1), refinement.MINUTE_SHARE
     minutes = refinement.minute_refiner(random).refine(np.full(202, 10.0), np.full(202, 0.15 * share**0.5))
-    seconds = refinement.second_refiner(random).refine(np.pad(minutes, 1, "edge"), np.full(len(minutes) + 2, 0.15 * (1 - share) ** 0.5))
+    seconds = refinement.second_refiner(random).refine(
+        np.pad(minutes, 1, "edge"), np.full(len(minutes) + 2, 0.15 * (1 - share) ** 0.5)
+    )
     assert seconds.reshape(-1, 600).std(axis=1).mean() == pytest.approx(1.5, rel=0.1)
     for parts in (minutes, seconds):
         jumps = np.abs(np.diff(parts))

@@ -18,8 +18,15 @@ def test_the_exact_example(shared):
     example = json.loads((shared / "reference/reliability_example.json").read_text())
     sun = Levels(np.array(example["pv_power_kw"], float), np.array(example["solar_state_probability"]))
     for case in example["cases"]:
-        farm = Farm(np.array(example["wind_state_probability"]), np.array(example["turbine_power_kw"]), case["turbines"], example["turbine_availability"])
-        found = indices(farm, constant(example["load_kw"]), sun if case["with_pv"] else None, example["pv_availability"])
+        farm = Farm(
+            np.array(example["wind_state_probability"]),
+            np.array(example["turbine_power_kw"]),
+            case["turbines"],
+            example["turbine_availability"],
+        )
+        found = indices(
+            farm, constant(example["load_kw"]), sun if case["with_pv"] else None, example["pv_availability"]
+        )
         assert vars(found) == pytest.approx({name: case[name] for name in vars(found)}, rel=0, abs=1e-9)
 
 
@@ -31,7 +38,9 @@ def test_listing_every_combination_gives_the_same():
         chance = farm.probability[state] * load.probability[level] * math.prod(up if one else 1 - up for one in ups)
         missing_kw = max(load.kw[level] - sum(ups) * farm.power_kw[state], 0)
         lolp, deficit_kw = lolp + chance * (missing_kw > 0), deficit_kw + chance * missing_kw
-    assert tuple(vars(indices(farm, load)).values()) == pytest.approx((lolp, 8760 * lolp, 8760 * deficit_kw, 1 - deficit_kw / 3.2))
+    assert tuple(vars(indices(farm, load)).values()) == pytest.approx(
+        (lolp, 8760 * lolp, 8760 * deficit_kw, 1 - deficit_kw / 3.2)
+    )
 
 
 def test_output_equal_to_the_load_is_no_loss():
@@ -58,7 +67,12 @@ def test_a_thousand_turbines_reach_the_floor():
 
 def test_sizing_finds_the_fewest_or_none():
     # Four turbines give 0.374; five leave 0.3 + 0.4 × P(under 4 of 5 up) = 0.309.
-    assert [reliability.fewest_turbines(FARM, constant(4), target) for target in (0.95, 0.38, 0.31, 0.29)] == [1, 4, 5, None]
+    assert [reliability.fewest_turbines(FARM, constant(4), target) for target in (0.95, 0.38, 0.31, 0.29)] == [
+        1,
+        4,
+        5,
+        None,
+    ]
 
 
 def test_monte_carlo_agrees_within_its_standard_errors():

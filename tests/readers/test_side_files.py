@@ -8,7 +8,13 @@ from reportgen.readers.types import UnreadableError
 
 
 @pytest.mark.parametrize(
-    ("header", "scale"), [("Wind Speed [m/s];Power [kW]", 1), ("wind_speed;value", 1000), ("v;Power (W)", 1000), ("speed;Power MW", 0.001)]
+    ("header", "scale"),
+    [
+        ("Wind Speed [m/s];Power [kW]", 1),
+        ("wind_speed;value", 1000),
+        ("v;Power (W)", 1000),
+        ("speed;Power MW", 0.001),
+    ],
 )
 def test_a_curve_in_any_unit_becomes_kilowatts(header, scale):
     text = header + "\n" + "".join(f"{v};{kw * scale}\n" for v, kw in ((3, 0), (8, 900), (12, 2000), (25, 2000)))
@@ -22,10 +28,14 @@ def test_a_small_turbine_in_watts_is_told_by_its_rating():
 
 
 def test_public_curves(shared):
-    curves = {path.name: read_curve(path.read_bytes(), path.name, None) for path in (shared / "data/turbines").iterdir()}
+    curves = {
+        path.name: read_curve(path.read_bytes(), path.name, None) for path in (shared / "data/turbines").iterdir()
+    }
     assert {name: round(max(curve.powers_kw), -1) for name, curve in curves.items()} == {
-        "IEA_3.4MW.csv": 3370, "NEG-Micon-2750.wtg": 2750, "VestasV82.csv": 1650,
-    }  # fmt: skip
+        "IEA_3.4MW.csv": 3370,
+        "NEG-Micon-2750.wtg": 2750,
+        "VestasV82.csv": 1650,
+    }
 
 
 def test_the_library_has_windpowerlibs_curves():
@@ -33,14 +43,19 @@ def test_the_library_has_windpowerlibs_curves():
 
 
 def test_cleaning_log():
-    periods = read_cleaning_log(b"Sensor;Start;Stop;Reason\nSpd;25/01/2024 10:00;;Broken\n;02/02/2024;02/02/2024;\n", "log.csv", None)
+    periods = read_cleaning_log(
+        b"Sensor;Start;Stop;Reason\nSpd;25/01/2024 10:00;;Broken\n;02/02/2024;02/02/2024;\n", "log.csv", None
+    )
     assert [tuple(period.values()) for period in periods] == [
-        ("Spd", datetime(2024, 1, 25, 10), None, "Broken"), ("All", datetime(2024, 2, 2), datetime(2024, 2, 3), ""),
-    ]  # fmt: skip
+        ("Spd", datetime(2024, 1, 25, 10), None, "Broken"),
+        ("All", datetime(2024, 2, 2), datetime(2024, 2, 3), ""),
+    ]
 
 
 def test_load_in_megawatts():
-    assert read_load(b"time,Demand (MW)\n2024-01-01 00:00,1.5\n2024-01-01 01:00,2\n", "l.csv", None)["load_kw"].to_list() == [1500, 2000]
+    assert read_load(b"time,Demand (MW)\n2024-01-01 00:00,1.5\n2024-01-01 01:00,2\n", "l.csv", None)[
+        "load_kw"
+    ].to_list() == [1500, 2000]
 
 
 @pytest.mark.parametrize(
@@ -48,8 +63,14 @@ def test_load_in_megawatts():
     [
         (lambda: read_curve(b"speed,power\n3,0\n8,lots\n12,5\n", "c.csv", None), "line 3"),
         (lambda: read_curve(b"<x>", "c.wtg", None), "not a WAsP"),
-        (lambda: read_cleaning_log(b"Sensor,Start,Stop\nAll,2024-02-01,2024-01-01\n", "l.csv", None), "line 2.*before it starts"),
-        (lambda: read_cleaning_log(b"Sensor,Start,Stop\nAll,01/02/2024,03/02/2024\n", "l.csv", None), "--date-order"),
+        (
+            lambda: read_cleaning_log(b"Sensor,Start,Stop\nAll,2024-02-01,2024-01-01\n", "l.csv", None),
+            "line 2.*before it starts",
+        ),
+        (
+            lambda: read_cleaning_log(b"Sensor,Start,Stop\nAll,01/02/2024,03/02/2024\n", "l.csv", None),
+            "--date-order",
+        ),
         (lambda: read_load(b"time,load_kw\n2024-01-01 00:00,-5\n", "l.csv", None), "line 2.*0 or more"),
         (lambda: read_irradiance_table(b"irradiance,probability\n0,0.2\n500,0.3\n", "i.csv"), "sum to 0.5"),
     ],

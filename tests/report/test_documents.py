@@ -35,7 +35,9 @@ def test_the_demo_shows_every_chapter_and_is_labelled(demo):
     path = demo / "demo/demo.pdf"
     pages, reader = pdf_pages(path), pypdf.PdfReader(path)
     assert "Synthetic data" in pages[0]
-    assert all(words in pages[1] for words in ("wind site", "P50", "P90", "How reliable", "Main risks", "What to do next"))
+    assert all(
+        words in pages[1] for words in ("wind site", "P50", "P90", "How reliable", "Main risks", "What to do next")
+    )
     assert 15 <= len(pages) <= 40
     assert path.stat().st_size < 5e6
     assert not STRAY.search("\n".join(pages))
@@ -43,7 +45,11 @@ def test_the_demo_shows_every_chapter_and_is_labelled(demo):
     assert not any(page.images for page in reader.pages)
     fonts = {font.get_object()["/BaseFont"] for page in reader.pages for font in page["/Resources"]["/Font"].values()}
     assert all("Reportgen" in name or "Source" in name for name in fonts), fonts
-    chapters = {entry.title: reader.get_destination_page_number(entry) + 1 for entry in reader.outline[1] if not isinstance(entry, list)}
+    chapters = {
+        entry.title: reader.get_destination_page_number(entry) + 1
+        for entry in reader.outline[1]
+        if not isinstance(entry, list)
+    }
     assert "Reliability of supply" in pages[chapters["8 Reliability of supply"] - 1]
     assert {str(page) for title, page in chapters.items() if title != "Contents"} <= set(re.findall(r"\d+", pages[2]))
     assert len(reader.pages[2]["/Annots"]) >= 16
@@ -52,7 +58,12 @@ def test_the_demo_shows_every_chapter_and_is_labelled(demo):
 def test_headline_figures_agree_in_every_format(demo):
     energy = report_json("demo", demo)["energy"]
     figures = (energy["p50_mwh"], energy["p90_mwh"]["year_10"], energy["gross_mwh"])
-    assert reportgen.query("SELECT p50_mwh, p90_mwh_year_10, gross_mwh FROM results.energy", db=demo / "demo.duckdb").row(0) == figures
+    assert (
+        reportgen.query("SELECT p50_mwh, p90_mwh_year_10, gross_mwh FROM results.energy", db=demo / "demo.duckdb").row(
+            0
+        )
+        == figures
+    )
     sheet = fastexcel.read_excel(demo / "demo/demo.xlsx").load_sheet("energy").to_polars()
     assert sheet.select("p50_mwh", "p90_mwh_year_10", "gross_mwh").row(0) == figures
     for text in (" ".join(pdf_pages(demo / "demo/demo.pdf")), visible((demo / "demo/demo.html").read_text())):
@@ -80,15 +91,25 @@ def test_the_html_in_a_browser(demo):
         browser = playwright.chromium.launch(executable_path=browser_path)
         for path in (demo / "index.html", demo / "demo/demo.html"):
             page, trouble = browser.new_page(viewport={"width": 390, "height": 800}), []
-            page.on("request", lambda r, path=path, trouble=trouble: r.url.startswith(("data:", path.as_uri())) or trouble.append(r.url))
+            page.on(
+                "request",
+                lambda r, path=path, trouble=trouble: (
+                    r.url.startswith(("data:", path.as_uri())) or trouble.append(r.url)
+                ),
+            )
             page.on("console", lambda message, trouble=trouble: trouble.append(message.text))
             page.on("pageerror", trouble.append)
             page.goto(path.as_uri())
-            assert page.evaluate("document.fonts.ready.then(fonts => [...fonts].map(font => font.status))") == ["loaded"] * 2
+            assert (
+                page.evaluate("document.fonts.ready.then(fonts => [...fonts].map(font => font.status))")
+                == ["loaded"] * 2
+            )
             assert page.evaluate("document.documentElement.scrollWidth") <= 390
             assert trouble == []
         assert page.locator("svg").count() == page.locator("svg[role=img][aria-label]").count() > 30
-        assert page.evaluate("[...document.querySelectorAll('a')].every(a => document.querySelector(a.getAttribute('href')))")
+        assert page.evaluate(
+            "[...document.querySelectorAll('a')].every(a => document.querySelector(a.getAttribute('href')))"
+        )
         assert page.evaluate(OVERLAPPING_LABELS) == []
         browser.close()
 
@@ -112,10 +133,27 @@ def check_report(station):
 
 
 PUBLIC_FILES = [
-        "asos", "dwd", "eccc", "isd/725090-14739-2017.gz", "isd/sao_paulo_2017.csv.gz", "knmi", "lidar/windcube.sta", "lidar/zx_cabauw.csv",
-        "mast/merra2.csv.gz", "modelled/open_meteo.csv", "modelled/wind_toolkit.csv.gz", "ndbc", "nrg", "plain", "toa5/resaved_in_excel.csv",
-        "toa5/mauritius.dat", "typical_year/pvgis.epw.gz", "typical_year/sand_point_tmy3.csv.gz", "windographer/fergus.csv", "windographer/mast.txt",
-    ]  # fmt: skip
+    "asos",
+    "dwd",
+    "eccc",
+    "isd/725090-14739-2017.gz",
+    "isd/sao_paulo_2017.csv.gz",
+    "knmi",
+    "lidar/windcube.sta",
+    "lidar/zx_cabauw.csv",
+    "mast/merra2.csv.gz",
+    "modelled/open_meteo.csv",
+    "modelled/wind_toolkit.csv.gz",
+    "ndbc",
+    "nrg",
+    "plain",
+    "toa5/resaved_in_excel.csv",
+    "toa5/mauritius.dat",
+    "typical_year/pvgis.epw.gz",
+    "typical_year/sand_point_tmy3.csv.gz",
+    "windographer/fergus.csv",
+    "windographer/mast.txt",
+]
 
 
 @pytest.mark.parametrize("name", PUBLIC_FILES)
@@ -136,7 +174,9 @@ ODD_RECORDS = {
     "three-hourly": lambda: record(3000, 180),
     "two days a month": lambda: record(24 * 400).filter(pl.col("time").dt.day() < 3),
     "daytime only": lambda: record(24 * 400).filter(pl.col("time").dt.hour().is_between(8, 16)),
-    "heights that never meet": lambda: record(2000, ws_40m=[None] * 1000 + [5.5] * 1000, ws_80m=[6.5] * 1000 + [None] * 1000),
+    "heights that never meet": lambda: record(
+        2000, ws_40m=[None] * 1000 + [5.5] * 1000, ws_80m=[6.5] * 1000 + [None] * 1000
+    ),
     "one-minute data": lambda: record(1440 * 8, 1),
 }
 
@@ -154,7 +194,9 @@ def test_wind_from_the_east_points_east_on_the_rendered_chart():
         pytest.skip("pdftoppm is not installed")
     load(record(100, wd_80m=np.random.default_rng(0).normal(90, 3, 100).round(1)))
     Path("own").mkdir()
-    Path("own/report.html").write_text('<style>img { width: 100% }</style>{{ outline.chart("climate.energy_rose", false, 240, "") }}')
+    Path("own/report.html").write_text(
+        '<style>img { width: 100% }</style>{{ outline.chart("climate.energy_rose", false, 240, "") }}'
+    )
     reportgen.render("s", formats=["pdf"], document={"templates": "own"})
     subprocess.run(["pdftoppm", "-r", "40", "-png", "-singlefile", "reports/s/s.pdf", "page"], check=True)
     pixels = np.asarray(Image.open("page.png").convert("RGB")).astype(int)
@@ -167,7 +209,16 @@ def test_wind_from_the_east_points_east_on_the_rendered_chart():
 def test_users_text_stays_text_everywhere(cli):
     name = "=1+1 <script>x</script> 'a' \"b\" $\\x$ 风电场 🌬️"
     write(record(100).rename({"ws_80m": "=ws_80m <b>$x^$"}), "o'brien & <i>.csv")
-    ran = cli("assess", "o'brien & <i>.csv", "--station", "../../x'; DROP TABLE stations;--", "--name", name, "--format", "html,pdf,json,xlsx")
+    ran = cli(
+        "assess",
+        "o'brien & <i>.csv",
+        "--station",
+        "../../x'; DROP TABLE stations;--",
+        "--name",
+        name,
+        "--format",
+        "html,pdf,json,xlsx",
+    )
     assert ran.code == 0, ran.err
     (folder,) = (path for path in Path("reports").iterdir() if path.is_dir())
     files = {path.suffix: path for path in folder.iterdir()}
@@ -176,7 +227,9 @@ def test_users_text_stays_text_everywhere(cli):
         assert "<script>" not in html
         assert "&lt;script&gt;" in html
     text = " ".join(pdf_pages(files[".pdf"]))
-    assert all(words in text for words in ("o'brien & <i>.csv", "Before cleaning", "Mean speed (m/s)", "=ws_80m <b>$x^$"))
+    assert all(
+        words in text for words in ("o'brien & <i>.csv", "Before cleaning", "Mean speed (m/s)", "=ws_80m <b>$x^$")
+    )
     assert fastexcel.read_excel(files[".xlsx"]).load_sheet("station").to_polars()["name"].item() == name
     assert sql("SELECT name FROM stations") == [(name,)]
 
@@ -186,9 +239,17 @@ def test_branding_overrides_paper_and_the_brief_edition(demo):
     Path("own").mkdir()
     Path("own/custom.css").write_text(".kicker::after { content: ' (own style)' }")
     shutil.copy(demo / "demo.duckdb", "wind.duckdb")
-    branding = {"company": "Acme Wind", "client": "A Bank", "logo": "logo.png", "colour": "#803300", "confidentiality": "For your eyes"}
+    branding = {
+        "company": "Acme Wind",
+        "client": "A Bank",
+        "logo": "logo.png",
+        "colour": "#803300",
+        "confidentiality": "For your eyes",
+    }
     document = {"edition": "brief", "paper": "letter", "templates": "own"}
-    paths = reportgen.render("demo", "out", config=demo / "demo.toml", db="wind.duckdb", branding=branding, document=document)
+    paths = reportgen.render(
+        "demo", "out", config=demo / "demo.toml", db="wind.duckdb", branding=branding, document=document
+    )
     pages, first = pdf_pages(paths["pdf"]), pypdf.PdfReader(paths["pdf"]).pages[0]
     assert len(pages) <= 4
     assert all(words in pages[0] for words in ("Acme Wind", "A Bank", "For your eyes", "own style"))
@@ -202,11 +263,15 @@ def test_the_pdf_fetches_nothing(tmp_path):
     Path("own").mkdir()
     with socket.create_server(("127.0.0.1", 0)) as server:
         address, picture = f"http://127.0.0.1:{server.getsockname()[1]}/x", (tmp_path / "private.png").as_uri()
-        Path("logo.svg").write_text(f'<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"><image href="{picture}" width="9" height="9"/></svg>')
+        Path("logo.svg").write_text(
+            f'<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"><image href="{picture}" width="9" height="9"/></svg>'
+        )
         Path("own/report.html").write_text(
             f'<link rel="stylesheet" href="{address}"><link rel="attachment" href="{picture}"><img src="{address}"><img src="{picture}"><img src="{{{{ logo }}}}">'
         )
-        reader = pypdf.PdfReader(reportgen.render("s", formats=["pdf"], document={"templates": "own"}, branding={"logo": "logo.svg"})["pdf"])
+        reader = pypdf.PdfReader(
+            reportgen.render("s", formats=["pdf"], document={"templates": "own"}, branding={"logo": "logo.svg"})["pdf"]
+        )
         server.setblocking(False)
         with pytest.raises(BlockingIOError):
             server.accept()
@@ -241,5 +306,15 @@ def test_the_same_inputs_give_the_same_json_however_they_arrived():
 
 
 def test_numbers_show_only_the_digits_that_they_have():
-    assert [numbers.significant(value) for value in (123456.0, 9.996, 0.0, None, -0.01234)] == ["123,000", "10.00", "0", "–", "−0.012"]
-    assert [numbers.fixed(-0.001, 1, True), numbers.percent(0.1234, 1, True), numbers.fixed(float("nan"))] == ["0.0", "+12.3", "–"]
+    assert [numbers.significant(value) for value in (123456.0, 9.996, 0.0, None, -0.01234)] == [
+        "123,000",
+        "10.00",
+        "0",
+        "–",
+        "−0.012",
+    ]
+    assert [numbers.fixed(-0.001, 1, True), numbers.percent(0.1234, 1, True), numbers.fixed(float("nan"))] == [
+        "0.0",
+        "+12.3",
+        "–",
+    ]

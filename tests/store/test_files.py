@@ -35,7 +35,10 @@ def test_the_file_loaded_last_holds_and_removing_it_brings_the_others_back(cli):
     write(whole.tail(50).with_columns(pl.col("ws_80m") + (pl.int_range(50) < 3)), "b.csv")
     ran = cli("load b.csv --station s")
     assert "conflicts with earlier files in 3 of the 20 values" in ran.err
-    assert sql("SELECT name, count(*) FROM observations JOIN source_files USING (file_id) GROUP BY ALL ORDER BY 1") == [("a.csv", 100), ("b.csv", 100)]
+    assert sql("SELECT name, count(*) FROM observations JOIN source_files USING (file_id) GROUP BY ALL ORDER BY 1") == [
+        ("a.csv", 100),
+        ("b.csv", 100),
+    ]
     assert sql("SELECT round(value - replaced_value, 6), count(*) FROM conflicts GROUP BY ALL") == [(1, 3)]
     assert sql("SELECT count(*), sum(speed_ms) FROM wind") == [pytest.approx((100, whole["ws_80m"].sum() + 3))]
     assert cli("remove s --file b.csv").code == 0
@@ -47,7 +50,9 @@ def test_removing_a_station_leaves_no_row_of_it(cli):
     load(record(300), "gone")
     load(record(30), "kept")
     assert cli("report gone --format json").code == cli("remove gone").code == 0
-    for schema_name, table in sql("SELECT schema_name, table_name FROM duckdb_columns() WHERE column_name = 'station_id'"):
+    for schema_name, table in sql(
+        "SELECT schema_name, table_name FROM duckdb_columns() WHERE column_name = 'station_id'"
+    ):
         assert sql(f"SELECT count(*) FROM {schema_name}.{table} WHERE station_id = 'gone'") == [(0,)]
     assert sql("SELECT count(*) FROM samples") == [(60,)]
 
@@ -67,13 +72,22 @@ def test_a_later_file_inherits_what_it_does_not_state(cli):
     load(frame.head(50), name="a.csv", unit="knots", height_m=30, timezone="+02:00")
     write(frame.tail(50), "b.csv")
     assert cli("load b.csv --station s").err.count("station's other files") == 3
-    assert sql("SELECT height_m, records, recovery, mean_speed_ms FROM height_stats") == [pytest.approx((30, 100, 1, frame["ws"].mean() * 1852 / 3600))]
+    assert sql("SELECT height_m, records, recovery, mean_speed_ms FROM height_stats") == [
+        pytest.approx((30, 100, 1, frame["ws"].mean() * 1852 / 3600))
+    ]
 
 
 def test_one_column_name_at_two_heights_gives_two_channels():
     for height_m in (40, 80):
-        load(record(50, seed=height_m, wd_80m=None).rename({"ws_80m": "ws"}), name=f"{height_m}.csv", height_m=height_m)
-    assert sql("SELECT channel, count(*) FROM observations GROUP BY ALL ORDER BY 1") == [("ws@40", 50), ("ws@80", 50)]
+        load(
+            record(50, seed=height_m, wd_80m=None).rename({"ws_80m": "ws"}),
+            name=f"{height_m}.csv",
+            height_m=height_m,
+        )
+    assert sql("SELECT channel, count(*) FROM observations GROUP BY ALL ORDER BY 1") == [
+        ("ws@40", 50),
+        ("ws@80", 50),
+    ]
 
 
 def test_a_name_reused_for_a_new_download_loses_nothing():
@@ -88,7 +102,9 @@ def test_a_name_reused_for_a_new_download_loses_nothing():
 def test_faster_files_are_averaged_to_the_stations_step():
     load(record(48), name="hourly.csv")
     load(record(144, 10, "2021-01-03", ws_80m=[1.0, 2, 3, 4, 5, 6] * 24), name="fast.csv")
-    assert sql("SELECT count(*), min(speed_ms), max(speed_ms) FROM wind WHERE time_utc >= '2021-01-03'") == [(24, 3.5, 3.5)]
+    assert sql("SELECT count(*), min(speed_ms), max(speed_ms) FROM wind WHERE time_utc >= '2021-01-03'") == [
+        (24, 3.5, 3.5)
+    ]
     assert sql("SELECT records, recovery FROM height_stats") == [(72, 1)]
 
 
@@ -144,14 +160,19 @@ def test_migrations_run_in_order_and_all_or_not_at_all(monkeypatch):
     monkeypatch.setattr(schema, "migrations", lambda: [*released, added, "UPDATE stations SET owner = 'x';"])
     with pytest.raises(reportgen.DataError, match="no station"):
         reportgen.simulate("missing", 1)
-    assert sql("SELECT owner, value FROM stations, meta WHERE key = 'format_version'") == [("x", str(len(released) + 2))]
+    assert sql("SELECT owner, value FROM stations, meta WHERE key = 'format_version'") == [
+        ("x", str(len(released) + 2))
+    ]
     assert sql(STATE) == before
 
 
 def test_views_and_results_of_another_release_are_brought_up_to_date(cli):
     load(record(100))
     with duckdb.connect("wind.duckdb") as connection:
-        connection.sql("DROP VIEW gaps; ALTER TABLE results.energy DROP COLUMN p50_mwh; UPDATE meta SET value = 'old' WHERE key = 'definitions'")
+        connection.sql(
+            "DROP VIEW gaps; ALTER TABLE results.energy DROP COLUMN p50_mwh; "
+            "UPDATE meta SET value = 'old' WHERE key = 'definitions'"
+        )
     assert cli("report s --format json").code == 0
     assert sql("SELECT count(*) FROM gaps") == sql("SELECT count(p50_mwh) FROM results.energy") == [(0,)]
 
@@ -170,6 +191,14 @@ for name in names:
     db.sql(f"CREATE OR REPLACE TEMP TABLE copied AS FROM {name}")
 print(db.sql("SELECT sum(transitions) FROM speed_transitions").fetchone()[0])
 """
-    ran = subprocess.run([sys.executable, "-c", script, demo / "demo.duckdb"], env=os.environ | {"PYTHONPATH": old}, capture_output=True, text=True)
+    ran = subprocess.run(
+        [sys.executable, "-c", script, demo / "demo.duckdb"],
+        env=os.environ | {"PYTHONPATH": old},
+        capture_output=True,
+        text=True,
+    )
     assert ran.returncode == 0, ran.stderr
-    assert int(ran.stdout) == reportgen.query("SELECT sum(transitions) FROM speed_transitions", db=demo / "demo.duckdb").item()
+    assert (
+        int(ran.stdout)
+        == reportgen.query("SELECT sum(transitions) FROM speed_transitions", db=demo / "demo.duckdb").item()
+    )

@@ -31,7 +31,9 @@ def test_statistics_and_recovery_by_hand():
 def test_annual_means_do_not_lean_toward_months_measured_twice():
     times = stamps(24 * (365 + 31))
     load(record(len(times), ws_80m=np.where(times.dt.month() == 1, 20.0, 5.0)), **RAW)
-    assert sql("SELECT annual_mean_speed_ms, mean_of_monthly_means_ms FROM height_stats") == [pytest.approx((5 + 15 * 31 / 365, 6.25))]
+    assert sql("SELECT annual_mean_speed_ms, mean_of_monthly_means_ms FROM height_stats") == [
+        pytest.approx((5 + 15 * 31 / 365, 6.25))
+    ]
 
 
 def test_an_empty_month_shows_in_coverage():
@@ -41,7 +43,12 @@ def test_an_empty_month_shows_in_coverage():
 
 @pytest.mark.parametrize(
     ("given", "name"),
-    [({}, "DJF"), ({"latitude": 50}, "winter"), ({"latitude": -30}, "summer"), ({"seasons": {"wet": [11, 12, 1], "dry": list(range(2, 11))}}, "wet")],
+    [
+        ({}, "DJF"),
+        ({"latitude": 50}, "winter"),
+        ({"latitude": -30}, "summer"),
+        ({"seasons": {"wet": [11, 12, 1], "dry": list(range(2, 11))}}, "wet"),
+    ],
 )
 def test_december_joins_the_january_after_it(given, name):
     load(record(24 * 62, start="2020-12-01"), **given)
@@ -52,7 +59,10 @@ def test_a_calm_is_in_no_sector_and_north_is_centred():
     load(record(6, ws_80m=[0, 5, 5, 5, 5, 5.0], wd_80m=[0, 360, 0, 345, 14.9, 15]), **RAW)
     assert sql("SELECT sector_deg, sum(records) FROM wind_rose GROUP BY ALL ORDER BY 1") == [(0, 4), (30, 1)]
     assert sql("SELECT speed_ms, direction_deg FROM wind ORDER BY time_utc LIMIT 2") == [(0, None), (5, 0)]
-    assert sql("SELECT from_state, to_state, transitions FROM direction_transitions ORDER BY ALL") == [(0, 1, 1), (1, 1, 4)]
+    assert sql("SELECT from_state, to_state, transitions FROM direction_transitions ORDER BY ALL") == [
+        (0, 1, 1),
+        (1, 1, 4),
+    ]
 
 
 def test_directions_average_as_vectors_and_the_own_step_changes_nothing():
@@ -84,20 +94,34 @@ def test_transitions_equal_a_plain_count_and_never_cross_a_gap(speeds):
 
 def test_macros_take_edges_months_and_hours():
     load(record(24 * 59, ws_80m=np.tile([1.0, 9.0], 12 * 59)), **RAW)
-    assert sql("FROM speed_transition_counts('s', height := 80, edges := [0, 5], months := [2], hours := [0, 2])") == [(0, 1, 56)]
+    assert sql("FROM speed_transition_counts('s', height := 80, edges := [0, 5], months := [2], hours := [0, 2])") == [
+        (0, 1, 56)
+    ]
     assert sql("SELECT sum(transitions) FROM direction_transition_counts('s', height := 80, months := [1])") == [(744,)]
 
 
 def test_local_time_is_standard_time():
     load(record(2, start="2021-07-01 12:00"), timezone="Europe/Berlin")
-    assert sql("SELECT time_utc, time_local FROM wind ORDER BY 1 LIMIT 1") == [(datetime(2021, 7, 1, 10), datetime(2021, 7, 1, 11))]
+    assert sql("SELECT time_utc, time_local FROM wind ORDER BY 1 LIMIT 1") == [
+        (datetime(2021, 7, 1, 10), datetime(2021, 7, 1, 11))
+    ]
 
 
 def test_the_hosts_zone_and_locale_change_nothing():
     write(record(24 * 100, start="2021-02-01"), "s.csv")
     documents = []
     for zone, locale in (("UTC", "C.UTF-8"), ("Pacific/Auckland", "C")):
-        ran = process("assess", "s.csv", "--db", f"{locale}.duckdb", "--format", "json", "--timezone", "-03:00", env={"TZ": zone, "LC_ALL": locale})
+        ran = process(
+            "assess",
+            "s.csv",
+            "--db",
+            f"{locale}.duckdb",
+            "--format",
+            "json",
+            "--timezone",
+            "-03:00",
+            env={"TZ": zone, "LC_ALL": locale},
+        )
         assert ran.returncode == 0, ran.stderr
         documents.append(re.sub('"issued_at".*', "", Path("reports/s/s.json").read_text()))
     assert documents[0] == documents[1]
@@ -106,7 +130,9 @@ def test_the_hosts_zone_and_locale_change_nothing():
 def test_every_table_view_column_and_macro_has_a_comment():
     load(record(5))
     for catalogue in ("duckdb_tables()", "duckdb_views()", "duckdb_columns()", "duckdb_functions()"):
-        assert sql(f"SELECT count(*) > 5, count(*) FILTER (coalesce(comment, '') = '') FROM {catalogue} WHERE NOT internal") == [(True, 0)]
+        assert sql(
+            f"SELECT count(*) > 5, count(*) FILTER (coalesce(comment, '') = '') FROM {catalogue} WHERE NOT internal"
+        ) == [(True, 0)]
 
 
 def test_a_view_filtered_to_one_station_reads_only_its_rows():
@@ -114,15 +140,24 @@ def test_a_view_filtered_to_one_station_reads_only_its_rows():
         load(record(5000, seed=number, temp=np.linspace(5, 20, 5000)), f"station_{number:03}")
 
     def scans(node):
-        if node.get("extra_info", {}).get("Table", "").split(".")[-1] in ("wind_records", "weather_records", "samples"):
-            yield node["extra_info"]["Table"].split(".")[-1], node.get("operator_cardinality", node.get("intermediate_rows"))
+        if node.get("extra_info", {}).get("Table", "").split(".")[-1] in (
+            "wind_records",
+            "weather_records",
+            "samples",
+        ):
+            yield (
+                node["extra_info"]["Table"].split(".")[-1],
+                node.get("operator_cardinality", node.get("intermediate_rows")),
+            )
         for child in node.get("children", []) + node.get("operator", []):
             yield from scans(child)
 
     seen = 0
     with duckdb.connect("wind.duckdb", read_only=True) as connection:
         for view in VIEWS:
-            plan = connection.sql(f"EXPLAIN (ANALYZE, FORMAT json) FROM {view} WHERE station_id = 'station_001'").fetchall()[0][1]
+            plan = connection.sql(
+                f"EXPLAIN (ANALYZE, FORMAT json) FROM {view} WHERE station_id = 'station_001'"
+            ).fetchall()[0][1]
             for table, rows in scans(json.loads(plan)):
                 seen += 1
                 assert rows <= (15_000 if table == "samples" else 5000), view
@@ -134,4 +169,6 @@ def test_the_example_questions_run(demo):
     assert len(examples) >= 10
     for path in examples:
         text = path.read_text()
-        assert reportgen.query(text, {"station": "demo"} if "$station" in text else {}, db=demo / "demo.duckdb").height, path.name
+        assert reportgen.query(
+            text, {"station": "demo"} if "$station" in text else {}, db=demo / "demo.duckdb"
+        ).height, path.name

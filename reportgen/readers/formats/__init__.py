@@ -9,7 +9,11 @@ from reportgen.readers.layout import Layout, read_preamble
 from reportgen.readers.table import Table, read_table
 
 # Formats with no header row to find.
-_HEADERLESS: tuple[Callable[[Sheet], tuple[Table, Layout] | None], ...] = (modelled.epw, archives.isd_lite, read_grid)
+_HEADERLESS: tuple[Callable[[Sheet], tuple[Table, Layout] | None], ...] = (
+    modelled.epw,
+    archives.isd_lite,
+    read_grid,
+)
 # Each fills in the layout and returns True if the table is its own.
 _DESCRIPTIONS: tuple[Callable[[Table, Layout], bool], ...] = (
     loggers.toa5,

@@ -109,7 +109,10 @@ def ndbc(table: Table, layout: Layout) -> bool:
     names = table.cells.columns
     if names[0] not in ("YY", "YYYY") or names[1:4] != ["MM", "DD", "hh"] or "WSPD" not in names:
         return False
-    direction, pressure = Meaning(Q.DIRECTION, "deg", missing=(999,)), Meaning(Q.SEA_LEVEL_PRESSURE, "hPa", missing=(9999,))
+    direction, pressure = (
+        Meaning(Q.DIRECTION, "deg", missing=(999,)),
+        Meaning(Q.SEA_LEVEL_PRESSURE, "hPa", missing=(9999,)),
+    )
     meanings: dict[str, Meaning | None] = {
         "WSPD": Meaning(Q.SPEED, "m/s", missing=(99,)),
         "GST": Meaning(Q.GUST, "m/s", missing=(99,)),
@@ -120,7 +123,9 @@ def ndbc(table: Table, layout: Layout) -> bool:
     _in_utc(layout, "NDBC", meanings)
     layout.standard_height_m = None
     layout.time_columns = names[: 5 if names[4] == "mm" else 4]
-    layout.notices.append("NDBC files state no height, and many buoys measure near 4 m. The station's web page gives it.")
+    layout.notices.append(
+        "NDBC files state no height, and many buoys measure near 4 m. The station's web page gives it."
+    )
     return True
 
 
@@ -142,7 +147,9 @@ def knmi(table: Table, layout: Layout) -> bool:
     layout.station_column, layout.zero_direction_is_calm = "STN", True
     layout.time_columns = ["YYYYMMDD", hour] if hour else ["YYYYMMDD"]
     layout.stamp, layout.step_s = ("end", 3600) if hour else ("start", 86400)
-    places = re.findall(r"^# *\d{3}:? +(-?\d+\.\d+) +(\d+\.\d+) +(-?\d+\.\d+) +(.+)", "\n".join(table.preamble), re.MULTILINE)
+    places = re.findall(
+        r"^# *\d{3}:? +(-?\d+\.\d+) +(\d+\.\d+) +(-?\d+\.\d+) +(.+)", "\n".join(table.preamble), re.MULTILINE
+    )
     layout.site = Site()
     if len(places) == 1:
         longitude, latitude, elevation, name = places[0]
@@ -187,7 +194,11 @@ def environment_canada(table: Table, layout: Layout) -> bool:
     speed, direction = "Wind Spd (km/h)", "Wind Dir (10s deg)"
     if not _has(table, speed, direction):
         return False
-    layout.format, layout.standard_height_m, layout.zero_direction_is_calm = "Environment Canada", WMO_HEIGHT_M, True
+    layout.format, layout.standard_height_m, layout.zero_direction_is_calm = (
+        "Environment Canada",
+        WMO_HEIGHT_M,
+        True,
+    )
     layout.spot_reports = True
     if name := re.search(r'^"?Station Name"?[,;\t]"?([^",;\t]+)', "\n".join(table.preamble), re.MULTILINE):
         layout.site = replace(layout.site, name=name[1])

@@ -38,7 +38,9 @@ def symphonie(table: Table, layout: Layout) -> bool:
     if elevation_m is not None and (_value(text, "Site Units") or "SI").lower() not in ("si", "metric"):
         elevation_m = round(elevation_m * FOOT_M, 1)
     layout.site = replace(layout.site, name=_value(text, "Site Description"), elevation_m=elevation_m)
-    blocks = {block.split()[0].strip(",;"): block for block in re.split(r"\nChannel:[\t,; ]*", text)[1:] if block.split()}
+    blocks = {
+        block.split()[0].strip(",;"): block for block in re.split(r"\nChannel:[\t,; ]*", text)[1:] if block.split()
+    }
     for name in table.cells.columns:
         if match := re.fullmatch(r"Ch(\d+)_[^_]*_([^_]*)_[^_]*_(Avg|SD|Min|Max|Gust)_(.*)", name):
             meaning, block = meaning_of(name), blocks.get(match[1], "")
@@ -64,10 +66,12 @@ def windcube(table: Table, layout: Layout) -> bool:
     altitudes = re.search(r"^Altitudes ?\(m\)=(.*)", text, re.MULTILINE)
     heights = [float(number) for number in re.findall(r"\d+(?:\.\d+)?", altitudes[1])] if altitudes else []
     older = {
-        "Vhm": Meaning(Quantity.SPEED, "m/s"), "dVh": Meaning(Quantity.SPEED_SD, "m/s"),
-        "VhMax": Meaning(Quantity.GUST, "m/s"), "Azim": Meaning(Quantity.DIRECTION, "deg"),
+        "Vhm": Meaning(Quantity.SPEED, "m/s"),
+        "dVh": Meaning(Quantity.SPEED_SD, "m/s"),
+        "VhMax": Meaning(Quantity.GUST, "m/s"),
+        "Azim": Meaning(Quantity.DIRECTION, "deg"),
         "Avail.": Meaning(Quantity.AVAILABILITY, "%"),
-    }  # fmt: skip
+    }
     for name in table.cells.columns:
         if match := re.fullmatch(r"([A-Za-z.]+)(\d+)", name):
             known = match[1] in older and 0 < int(match[2]) <= len(heights)

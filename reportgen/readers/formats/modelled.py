@@ -38,9 +38,18 @@ def epw(sheet: Sheet) -> tuple[Table, Layout] | None:
     if sheet.lines is None or not sheet.lines[0].startswith("LOCATION,") or len(sheet.lines) < 9:
         return None
     used = {
-        0: "year", 1: "month", 2: "day", 3: "hour", 4: "minute", 6: "dry_bulb", 8: "relative_humidity", 9: "pressure",
-        13: "global_horizontal", 20: "wind_direction", 21: "wind_speed",
-    }  # fmt: skip
+        0: "year",
+        1: "month",
+        2: "day",
+        3: "hour",
+        4: "minute",
+        6: "dry_bulb",
+        8: "relative_humidity",
+        9: "pressure",
+        13: "global_horizontal",
+        20: "wind_direction",
+        21: "wind_speed",
+    }
     width = max(len(split(sheet.lines[8], ",")), 35)
     table = read_table(sheet, Header(",", [used.get(n, f"field{n + 1}") for n in range(width)], 8))
     place = [*_cells(sheet.lines[0]), *[""] * 10]
@@ -50,7 +59,9 @@ def epw(sheet: Sheet) -> tuple[Table, Layout] | None:
     if table.cells.height:
         dates = table.cells.select(pl.col("month", "day").cast(pl.Int32, strict=False))
         leap_day = ((dates["month"] == 2) & (dates["day"] == 29)).any()
-        table.cells = table.cells.with_columns(year=pl.lit(_typical_year(layout, "EPW", site, table.cells["year"], leap_day)))
+        table.cells = table.cells.with_columns(
+            year=pl.lit(_typical_year(layout, "EPW", site, table.cells["year"], leap_day))
+        )
     layout.meanings = {
         "wind_speed": Meaning(Q.SPEED, "m/s", missing=(999,)),
         "wind_direction": Meaning(Q.DIRECTION, "deg", missing=(999,)),
@@ -131,7 +142,9 @@ def nasa_power(table: Table, layout: Layout) -> bool:
         layout.clock, layout.clock_is_fixed = "UTC", True
     elif layout.site.longitude is not None:
         layout.clock = _zone(round(layout.site.longitude / 15))
-        layout.notices.append(f"Stamps were taken as local solar time ({layout.clock}), POWER's default. --timezone sets it.")
+        layout.notices.append(
+            f"Stamps were taken as local solar time ({layout.clock}), POWER's default. --timezone sets it."
+        )
     sun = re.search(r"^ALLSKY_SFC_SW_DWN .*\((.*)\)", text, re.MULTILINE)
     units = {"Wh/m^2": "Wh/m²", "W/m^2": "W/m²", "MJ/hr": "MJ/m²", "MJ/m^2/day": "MJ/m²", "kW-hr/m^2/day": "kWh/m²"}
     layout.meanings = {

@@ -6,6 +6,7 @@ import numpy as np
 
 from reportgen.report.charts.canvas import (
     BLUE,
+    FAINT,
     GREEN,
     HOUR_TICKS,
     INK,
@@ -29,14 +30,19 @@ SPEED, MEAN_SPEED = "Wind speed (m/s)", "Mean speed (m/s)"
 def _shown_heights_m(a: Assessment) -> list[float]:
     """The main height, then up to three others from the top to the bottom."""
     others = [h.height_m for h in reversed(a.heights) if h.height_m != a.station.main_height_m]
-    return [a.station.main_height_m, *(others if len(others) <= 3 else [others[0], others[len(others) // 2], others[-1]])]
+    return [
+        a.station.main_height_m,
+        *(others if len(others) <= 3 else [others[0], others[len(others) // 2], others[-1]]),
+    ]
 
 
 def monthly(page: Canvas, a: Assessment) -> None:
     numbers = [12 * row.year + row.month - 1 for row in a.climate.monthly]
     span = range(min(numbers), max(numbers) + 1)
     for height_m, colour in zip(_shown_heights_m(a), SERIES, strict=False):
-        means = {n: row.mean_speed_ms for n, row in zip(numbers, a.climate.monthly, strict=True) if row.height_m == height_m}
+        means = {
+            n: row.mean_speed_ms for n, row in zip(numbers, a.climate.monthly, strict=True) if row.height_m == height_m
+        }
         page.line(span, [means.get(n) for n in span], colour, f"{height_m:g} m", width=1.3 if len(span) < 60 else 0.7)
     page.frame("Month", MEAN_SPEED, (span[0] - 0.5, span[-1] + 0.5), x_ticks=month_ticks(span[0], span[-1], 5))
 
@@ -54,7 +60,7 @@ def _month_hour(page: Canvas, a: Assessment, at_hub: bool, field: str, unit: str
     own = [row for row in rows if row.is_hub == at_hub]
     title = f"{own[0].height_m:g} m{' hub' if at_hub else ''} ({unit})"
     cells = [(row.hour, row.month - 1, getattr(row, field)) for row in own]
-    page.heat(cells, title, round_steps(min(values), max(values), 6), width=max(a.station.step_s / 3600, 1))
+    page.heat(cells, title, round_steps(min(values), max(values), 8), width=max(a.station.step_s / 3600, 1))
     months = {month + 0.5: name for month, name in enumerate(MONTHS)}
     right = max(24, max(row.hour for row in own) + a.station.step_s / 3600)
     page.frame("Hour of the day", "", (0, right), (0, 12), HOUR_TICKS, months, grid=False, top_pt=26, downward=True)
@@ -80,11 +86,22 @@ def _petals(page: Canvas, sectors: Sequence[RoseSector], layers: list[tuple[str,
     """`layers` are (label, colour, shares), the longest first, so that the shorter ones are drawn over it."""
     arc = np.radians(np.linspace(-0.45, 0.45, 5) * 360 / len(sectors))
     for label, colour, shares in layers:
-        turns = [(np.radians(sector.sector_deg) + arc, 100 * share) for sector, share in zip(sectors, shares, strict=True) if share]
-        page.shapes([[(0, 0), *zip(radius * np.sin(turn), radius * np.cos(turn), strict=True)] for turn, radius in turns], colour, label)
+        turns = [
+            (np.radians(sector.sector_deg) + arc, 100 * share)
+            for sector, share in zip(sectors, shares, strict=True)
+            if share
+        ]
+        page.shapes(
+            [[(0, 0), *zip(radius * np.sin(turn), radius * np.cos(turn), strict=True)] for turn, radius in turns],
+            colour,
+            label,
+        )
     longest = layers[0][2]
-    rings = [ring for ring in round_steps(0, 100 * max(longest), 3) if ring > 0]
-    emptiest = min((45, 135, 225, 315), key=lambda deg: sum(s for at, s in zip(sectors, longest, strict=True) if abs(at.sector_deg - deg) < 46))
+    rings = [ring for ring in round_steps(0, 100 * max(longest), 4) if ring > 0]
+    emptiest = min(
+        (45, 135, 225, 315),
+        key=lambda deg: sum(s for at, s in zip(sectors, longest, strict=True) if abs(at.sector_deg - deg) < 46),
+    )
     page.rose_frame({ring: f"{ring:g}%" for ring in rings}, emptiest)
 
 
@@ -100,11 +117,19 @@ def frequency_rose(page: Canvas, a: Assessment) -> None:
 
 
 def energy_rose(page: Canvas, a: Assessment) -> None:
-    _petals(page, a.climate.rose, [("Share of the wind's energy", ORANGE, [sector.energy_share for sector in a.climate.rose])])
+    _petals(
+        page,
+        a.climate.rose,
+        [("Share of the wind's energy", ORANGE, [sector.energy_share for sector in a.climate.rose])],
+    )
 
 
 def _bins(a: Assessment, at_hub: bool) -> list[HistogramBin]:
-    return [row for row in a.climate.histogram if row.is_hub == at_hub and (at_hub or row.height_m == a.station.main_height_m)]
+    return [
+        row
+        for row in a.climate.histogram
+        if row.is_hub == at_hub and (at_hub or row.height_m == a.station.main_height_m)
+    ]
 
 
 def histogram(page: Canvas, a: Assessment) -> None:
@@ -115,7 +140,13 @@ def histogram(page: Canvas, a: Assessment) -> None:
     ceiling = 130 * max(row.share for row in bins)
     for family, colour in (("weibull", BLUE), ("gamma", ORANGE), ("lognormal", GREEN)) if curves else ():
         density = [value if (value := 100 * getattr(point, family)) <= ceiling else None for point in curves]
-        page.line([point.speed_ms for point in curves], density, colour, family.capitalize(), width=1.5 if colour == BLUE else 0.9)
+        page.line(
+            [point.speed_ms for point in curves],
+            density,
+            colour,
+            family.capitalize(),
+            width=1.5 if colour == BLUE else 0.9,
+        )
     page.frame(SPEED, "Time (% per m/s)", (0, right))
 
 
@@ -132,10 +163,16 @@ def cumulative(page: Canvas, a: Assessment) -> None:
 
 
 def power_duration(page: Canvas, a: Assessment) -> None:
-    right = round_steps(0, next(row.upper_power_density_wm2 for row in _bins(a, True) if row.cumulative_share >= 0.93), 5)[-1]
+    right = round_steps(
+        0, next(row.upper_power_density_wm2 for row in _bins(a, True) if row.cumulative_share >= 0.93), 5
+    )[-1]
     for at_hub, colour, label in ((False, BLUE, f"{a.station.main_height_m:g} m"), (True, GREEN, "Hub")):
         bins, grid = _bins(a, at_hub), np.linspace(0, 1, 40) ** 2 * right
-        shares = np.interp(grid, [0, *(row.upper_power_density_wm2 for row in bins)], [0, *(100 * row.cumulative_share for row in bins)])
+        shares = np.interp(
+            grid,
+            [0, *(row.upper_power_density_wm2 for row in bins)],
+            [0, *(100 * row.cumulative_share for row in bins)],
+        )
         page.line(grid, shares, colour, label)
     page.frame("Power density (W/m²)", "Time below this power (%)", (0, right), (0, 100))
 
@@ -151,8 +188,18 @@ def monthly_power(page: Canvas, a: Assessment) -> None:
 
 def profile(page: Canvas, a: Assessment) -> None:
     points = a.climate.profile
-    page.line([point.mean_speed_ms for point in points], [point.height_m for point in points], BLUE, f"α = {a.shear.alpha:.3f}")
-    page.dots([h.annual_mean_speed_ms or h.mean_speed_ms for h in a.heights], [h.height_m for h in a.heights], INK, "Measured")
+    page.line(
+        [point.mean_speed_ms for point in points],
+        [point.height_m for point in points],
+        BLUE,
+        f"α = {a.shear.alpha:.3f}",
+    )
+    page.dots(
+        [h.annual_mean_speed_ms or h.mean_speed_ms for h in a.heights],
+        [h.height_m for h in a.heights],
+        INK,
+        "Measured",
+    )
     page.dots([a.climate.hub_mean_speed_ms], [a.climate.hub_height_m], ORANGE, "Hub", 5)
     page.frame(MEAN_SPEED, "Height (m)")
 
@@ -181,11 +228,18 @@ def _curves(page: Canvas, a: Assessment, grouping: str, field: str) -> None:
         own = [point for point in points if point.label == label]
         # Of many years, the last six are named and the rest form a grey band.
         named = grouping == "month" or index >= len(labels) - 6
-        colour = SERIES[index % 6] if named else "#ccd3d9"
+        colour = SERIES[index % 6] if named else FAINT
         values = [100 * getattr(point, field) for point in own]
-        page.line([point.speed_ms for point in own], values, colour, label if named else "", grouping == "month" and index >= 6, 0.9)
+        page.line(
+            [point.speed_ms for point in own],
+            values,
+            colour,
+            label if named else "",
+            grouping == "month" and index >= 6,
+            0.9,
+        )
     if len(labels) > 6 and grouping != "month":
-        page.key("Earlier", "#ccd3d9", "line")
+        page.key("Earlier", FAINT, "line")
     is_density = field == "density"
     y_label = "Time (% per m/s)" if is_density else "Time below (%)"
     page.frame(SPEED, y_label, (0, points[-1].speed_ms), (0, None if is_density else 100))

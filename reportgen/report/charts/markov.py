@@ -13,7 +13,11 @@ def _state_ticks(a: Assessment) -> Ticks:
 def matrix(page: Canvas, a: Assessment) -> None:
     assert a.markov
     chain, ticks = a.markov.speed, _state_ticks(a)
-    page.heat([(t.to_state, t.from_state, 100 * t.probability) for t in chain.transitions], "Probability (%)", [0, 1, 5, 10, 20, 30, 50, 100])
+    page.heat(
+        [(t.to_state, t.from_state, 100 * t.probability) for t in chain.transitions],
+        "Probability (%)",
+        [0, 1, 5, 10, 20, 30, 50, 100],
+    )
     span = (0, len(chain.labels))
     page.frame("Speed one step later (m/s)", "Speed now (m/s)", span, span, ticks, ticks, grid=False, top_pt=26)
 
@@ -28,7 +32,11 @@ def shares(page: Canvas, a: Assessment) -> None:
 
 
 def _models(page: Canvas, x: list[float], rows: tuple[object, ...], factor: float) -> None:
-    for field, colour, label in (("measured", INK, "Measured"), ("markov", ORANGE, "First-order chain"), ("default", BLUE, "Default")):
+    for field, colour, label in (
+        ("measured", INK, "Measured"),
+        ("markov", ORANGE, "First-order chain"),
+        ("default", BLUE, "Default"),
+    ):
         values = [None if (value := getattr(row, field)) is None else factor * value for row in rows]
         page.line(x, values, colour, label, dashed=field == "default")
 
@@ -44,4 +52,9 @@ def spells(page: Canvas, a: Assessment) -> None:
     assert a.synthesis
     rows = a.synthesis.spells
     _models(page, [row.length_h for row in rows], rows, 100)
-    page.frame("Spell below 4 m/s, at least (h)", "Time in such spells (%)", (0, 72), x_ticks={h: str(h) for h in range(0, 73, 12)})
+    page.frame(
+        "Spell below 4 m/s, at least (h)",
+        "Time in such spells (%)",
+        (0, 72),
+        x_ticks={h: str(h) for h in range(0, 73, 12)},
+    )

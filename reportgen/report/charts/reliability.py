@@ -7,7 +7,12 @@ from reportgen.results.assessment import Assessment
 def output(page: Canvas, a: Assessment) -> None:
     assert a.reliability
     levels = a.reliability.output_distribution
-    page.line([100 * level.probability_at_least for level in levels], [level.output_kw for level in levels], BLUE, "Farm output")
+    page.line(
+        [100 * level.probability_at_least for level in levels],
+        [level.output_kw for level in levels],
+        BLUE,
+        "Farm output",
+    )
     page.line([0, 100], [a.reliability.study_load_kw] * 2, RED, "Load", dashed=True, width=1)
     page.frame("Time with this output or more (%)", "Output (kW)", (0, 100))
 

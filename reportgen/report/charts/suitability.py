@@ -10,7 +10,10 @@ def extremes(page: Canvas, a: Assessment) -> None:
     assert a.extreme_wind
     curve = a.extreme_wind.curve
     x = [log10(point.return_period_years) for point in curve]
-    band = [*zip(x, (p.low_ms for p in curve), strict=True), *reversed(list(zip(x, (p.high_ms for p in curve), strict=True)))]
+    band = [
+        *zip(x, (p.low_ms for p in curve), strict=True),
+        *reversed(list(zip(x, (p.high_ms for p in curve), strict=True))),
+    ]
     page.shapes([band], PALE, "95% interval")
     page.line(x, [point.speed_ms for point in curve], BLUE, "Fit")
     peaks = [peak for peak in a.extreme_wind.peaks if 1.05 <= peak.return_period_years <= 100]
@@ -27,5 +30,12 @@ def turbulence(page: Canvas, a: Assessment) -> None:
     page.line(speeds, [100 * row.p90_intensity for row in bins], BLUE, "90th percentile", width=1.8)
     page.line(speeds, [100 * row.mean_intensity for row in bins], SKY, "Mean")
     for name, colour in zip("ABC", (RED, ORANGE, GREEN), strict=True):
-        page.line(speeds, [100 * getattr(row, f"iec_{name.lower()}") for row in bins], colour, name, dashed=True, width=0.9)
+        page.line(
+            speeds,
+            [100 * getattr(row, f"iec_{name.lower()}") for row in bins],
+            colour,
+            name,
+            dashed=True,
+            width=0.9,
+        )
     page.frame("Wind speed (m/s)", "Turbulence intensity (%)")
