@@ -106,9 +106,10 @@ def assess_energy(site: Site, hub: Hub, plant: Plant, shear: Shear, long_term: L
             f"With no reference, the {span_words(site.station.span_days)} measured stand for the long term.",
         )
     if not is_annual:
+        lacking = f", lacks {absent}," if 0 < len(site.station.missing_months) < 6 else ""
         site.omitted["energy.p90_mwh"] = (
             "The record spans "
-            f"{span_words(site.station.span_days)}{f', lacks {absent},' if 0 < len(site.station.missing_months) < 6 else ''} "
+            f"{span_words(site.station.span_days)}{lacking} "
             "and has no accepted reference, so the seasons' effect is unknown. Twelve full months, or three with a "
             "reference station that correlates well, would earn a P90."
         )

@@ -49,7 +49,7 @@ def _shared_notices(files: pl.DataFrame) -> dict[str, list[str]]:
     kinds: dict[str, list[str]] = {}
     for text in names:
         kinds.setdefault(" ".join(word for word in text.split() if word.isalpha())[:24], []).append(text)
-    shared = {}
+    shared: dict[str, list[str]] = {}
     for texts in kinds.values():
         shared |= {text: names[text] for text in texts[:3]}
         if len(texts) > 3:
@@ -88,7 +88,7 @@ def assess_quality(site: Site) -> Quality:
     cups, gaps = flags.filter(quantity="speed"), site.at_main_height("gaps")
     return Quality(
         recovery=site.at_main_height("height_stats")["recovery"][0],
-        flagged_speed_share=float(cups.drop_nulls("flag")["records"].sum() / cups["records"].sum()),
+        flagged_speed_share=int(cups.drop_nulls("flag")["records"].sum()) / int(cups["records"].sum()),
         conflicts=site["conflicts"].item(),
         gap_count=gaps.height,
         channels=rows_as(ChannelQuality, channels),

@@ -128,27 +128,25 @@ def assess_synthesis(site: Site, hourly: Hourly, counts: Counts) -> Synthesis:
         )
     lengths_h = {name: series.spell_lengths(is_lull) * step_h for name, is_lull in lulls.items()}
     totals_h = [len(hourly.speed_ms) * step_h, *[present.sum() * step_h] * 2]
+    lag_rows = [
+        [None if np.isnan(row[index]) else float(row[index]) for row in correlations.values()] for index in range(lags)
+    ]
+    spell_rows = {
+        least_h: [
+            float(spells[spells >= least_h].sum() / total)
+            for spells, total in zip(lengths_h.values(), totals_h, strict=True)
+        ]
+        for least_h in _SPELL_LENGTHS_H
+        if least_h >= step_h
+    }
+    held_out_chain, held_out_weibull = np.mean(held_out, axis=0).tolist()
     return Synthesis(
-        YEARS,
-        *in_sample,
-        *np.mean(held_out, axis=0).tolist(),
-        tuple(checks),
-        tuple(
-            Lag(
-                (index + 1) * step_h,
-                *(None if np.isnan(row[index]) else float(row[index]) for row in correlations.values()),
-            )
-            for index in range(lags)
-        ),
-        tuple(
-            SpellLength(
-                float(least),
-                *(
-                    float(spells[spells >= least].sum() / total)
-                    for spells, total in zip(lengths_h.values(), totals_h, strict=True)
-                ),
-            )
-            for least in _SPELL_LENGTHS_H
-            if least >= step_h
-        ),
+        years=YEARS,
+        chain_density_rmse=in_sample[0],
+        weibull_density_rmse=in_sample[1],
+        held_out_chain_density_rmse=held_out_chain,
+        held_out_weibull_density_rmse=held_out_weibull,
+        checks=tuple(checks),
+        autocorrelation=tuple(Lag(steps * step_h, *row) for steps, row in enumerate(lag_rows, 1)),
+        spells=tuple(SpellLength(float(least_h), *row) for least_h, row in spell_rows.items()),
     )

@@ -41,20 +41,24 @@ def _risks(site: Site, found: Findings) -> Iterator[str]:
     if site.main_height_m < hub_m * 2 / 3:
         basis = "a measured" if shear.source == "measured" else "an assumed"
         assumed = "an assumed height of " if station.height_assumed else ""
-        yield f"The wind is carried from {assumed}{site.main_height_m:g} m to {hub_m:g} m with {basis} shear of {shear.alpha:.2f}."
+        reach = f"from {assumed}{site.main_height_m:g} m to {hub_m:g} m"
+        yield f"The wind is carried {reach} with {basis} shear of {shear.alpha:.2f}."
     if shear.source == "measured" and not 0.02 <= shear.alpha <= 0.35:
         yield f"The measured shear of {shear.alpha:.2f} is unusual, and may not hold up to the hub."
     if found.quality.recovery < 0.9:
         yield f"Only {found.quality.recovery:.0%} of the period has valid wind."
     if found.matching and found.matching.too_severe and energy:
         site_class = f"class {found.extreme.iec_class}" if found.extreme else "mean speed"
-        yield f"The site's indicative {site_class} looks too severe for the {energy.turbine.name} (about class {found.matching.turbine_class})."
+        turbine = f"{energy.turbine.name} (about class {found.matching.turbine_class})"
+        yield f"The site's indicative {site_class} looks too severe for the {turbine}."
     if found.long_term is None and site.has_year and station.measured_days < 3470:
         yield f"No reference shows whether the {span_words(station.span_days)} measured were windier than usual."
     if found.long_term and abs(found.long_term.factor - 1) > 0.04:
-        yield f"The long-term correction is large ({found.long_term.factor - 1:+.1%} in speed), so the result leans on the reference."
+        change = f"{found.long_term.factor - 1:+.1%} in speed"
+        yield f"The long-term correction is large ({change}), so the result leans on the reference."
     if found.turbulence and found.turbulence.category in ("A", "S"):
-        yield f"Turbulence is high ({'above every IEC category' if found.turbulence.category == 'S' else 'IEC category A'}) before any wakes."
+        category = "above every IEC category" if found.turbulence.category == "S" else "IEC category A"
+        yield f"Turbulence is high ({category}) before any wakes."
     if failed := [c.channel for c in found.quality.channels if c.failed_since and c.quantity in ("speed", "direction")]:
         yield f"{counted(len(failed), 'sensor')} failed before the record ends: {listed(failed, 3)}."
     if found.quality.conflicts:
@@ -99,7 +103,8 @@ def assess_verdict(site: Site, found: Findings) -> Verdict:
         resource = rating
         headline = {"A": named.capitalize(), "B": f"Probably {named}", "C": f"Screening suggests {named}"}[grade]
         basis = "long-term mean" if found.long_term else "annual mean"
-        text = f"The {basis} wind at 100 m is {speed_ms:.1f} m/s. Sites rate as marginal from 6, good from 7 and excellent from 8 m/s."
+        text = f"The {basis} wind at 100 m is {speed_ms:.1f} m/s. "
+        text += "Sites rate as marginal from 6, good from 7 and excellent from 8 m/s."
     return Verdict(
         resource,
         headline,

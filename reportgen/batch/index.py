@@ -18,7 +18,7 @@ from reportgen.store.results import reports_in
 from reportgen.store.stations import station_rows
 from reportgen.wording import span_words
 
-_NO_REPORT = {
+_NO_REPORT: dict[str, Any] = {
     "kind": "measured",
     "verdict": "No report yet",
     "grade": None,
@@ -47,7 +47,7 @@ def write_index(
 
     folder, now = project.options.output, utc_now()
     reports, stations = reports_in(database, str(folder.resolve())), station_rows(database)
-    rows = []
+    rows: list[dict[str, Any]] = []
     for station_id in sorted({*reports, *(name for name, texts in warnings.items() if texts)}):
         report, station = reports.get(station_id), stations.get(station_id)
         entry: dict[str, Any] = json.loads(report["headline"]) if report else _NO_REPORT | {"name": station_id}

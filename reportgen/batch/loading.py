@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from reportgen.batch.listener import Listener
 from reportgen.batch.preparing import Prepared, prepare, station_digest
@@ -21,7 +22,6 @@ from reportgen.errors import DataError
 from reportgen.readers.mast_metadata import is_mast_metadata
 from reportgen.readers.side_tables import is_cleaning_log
 from reportgen.readers.types import TIME, NoWindError
-from reportgen.readers.units import STORED
 from reportgen.settings.project import Keys, Project, merged
 from reportgen.store import files as stored
 from reportgen.store.database import Database
@@ -118,7 +118,7 @@ def read_paths(
     deliveries = []
     for name, members in groups.items():
         own_flags = merged(merged(side_keys.get(None, {}), side_keys.get(name, {})), flags)
-        earlier = _earlier(project, name)
+        earlier = _earlier(project, name).while_reading(path for path, _ in members)
         resolved = resolve(project, name, own_flags, earlier.memory)
         files = _read_members(members, replace(resolved, hints="") if again else resolved, earlier, listener)
         inside = stations_in(files)
@@ -160,51 +160,58 @@ def _read_members(
     return files
 
 
-def _store_delivery(database: Database, delivery: Delivery) -> Loaded:
-    station_id, resolved = delivery.station_id, delivery.resolved
-    loaded = Loaded(station_id)
+def _superseded_versions(file: ReadFile, known: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """A logger may reuse one name for each new download, so an earlier version goes only if this one covers it."""
+    first = min(recording.values[TIME][0] for recording in file.recordings)
+    last = max(recording.values[TIME][-1] for recording in file.recordings)
+    return [
+        row
+        for row in known
+        if row["path"] == file.facts.path
+        and (row["sha256"] in file.extends or first <= row["first_time_utc"] <= row["last_time_utc"] <= last)
+    ]
+
+
+def _make_room(database: Database, delivery: Delivery, loaded: Loaded) -> None:
+    """Sorts the files into new and unchanged, and drops the versions that the new ones replace."""
+    # Read again under the lock: another process may have loaded a file meanwhile.
+    known, hints, gone = stored.source_files(database, delivery.station_id), delivery.resolved.hints, list[int]()
+    taken: set[str] = set()
     for file in delivery.files:
-        # Read again under the lock: another process may have loaded the file meanwhile.
-        known, facts = stored.source_files(database, station_id), file.facts
+        facts = file.facts
         same = [row for row in known if row["sha256"] == facts.sha256]
-        alike = bool(same) and (same[0]["hints"], same[0]["last_line_held"]) == (
-            resolved.hints,
-            facts.last_line_held,
-        )
-        if alike or not file.recordings:
+        alike = bool(same) and (same[0]["hints"], same[0]["last_line_held"]) == (hints, facts.last_line_held)
+        if alike or not file.recordings or facts.sha256 in taken:
             if any(row["path"] == facts.path and row["modified_ns"] != facts.modified_ns for row in same):
                 stored.note_file_touched(database, [row["file_id"] for row in same], facts)
             loaded.unchanged.append(facts.name)
             continue
-        first = min(recording.values[TIME][0] for recording in file.recordings)
-        last = max(recording.values[TIME][-1] for recording in file.recordings)
-        versions = [row for row in known if row["path"] == facts.path and row not in same]
-        # A logger may reuse one name for each new download, so an earlier version goes only if this one covers it.
-        covered = [
-            row
-            for row in versions
-            if row["sha256"] in file.extends or first <= row["first_time_utc"] <= row["last_time_utc"] <= last
-        ]
-        if same and same[0]["hints"] != resolved.hints:
+        versions = _superseded_versions(file, known)
+        if same and same[0]["hints"] != hints:
             loaded.notices.append(f"{facts.name}: read again with other hints; its earlier values were replaced.")
-        elif covered and not file.extends:
+        elif versions and not file.extends:
             loaded.notices.append(f"{facts.name}: the file has changed; its earlier values were replaced.")
-        if gone := [row["file_id"] for row in (*same, *covered)]:
-            stored.drop_files(database, station_id, gone)
+        gone += [row["file_id"] for row in (*same, *versions)]
+        taken.add(facts.sha256)
+        loaded.files.append(file)
+    if gone:
+        stored.drop_files(database, delivery.station_id, gone)
+
+
+def _store_delivery(database: Database, delivery: Delivery) -> Loaded:
+    station_id, resolved, loaded = delivery.station_id, delivery.resolved, Loaded(delivery.station_id)
+    _make_room(database, delivery, loaded)
+    for file in loaded.files:
         for recording in file.recordings:
-            units = {channel.name: STORED[channel.quantity][0] for channel in recording.channels}
-            overlap = stored.add_recording(database, station_id, facts, recording, resolved.hints, units)
+            overlap = stored.add_recording(database, station_id, file.facts, recording, resolved.hints)
+            shared = counted(overlap.values, "value")
             if overlap.conflicts:
                 loaded.conflicts.append(
-                    f"{facts.name} conflicts with earlier files in {overlap.conflicts:,} of the "
-                    f"{counted(overlap.values, 'value')} that they share, such as: {overlap.example}. "
-                    "The file loaded last holds; the view `conflicts` lists them."
+                    f"{file.facts.name} conflicts with earlier files in {overlap.conflicts:,} of the {shared} they "
+                    f"share, such as: {overlap.example}. The file loaded last holds; the view `conflicts` lists them."
                 )
             elif overlap.values:
-                loaded.notices.append(
-                    f"{facts.name} repeats {counted(overlap.values, 'value')} of earlier files, all equal."
-                )
-        loaded.files.append(file)
+                loaded.notices.append(f"{file.facts.name} repeats {shared} of earlier files, all equal.")
     files = stored.source_files(database, station_id)
     if files and (loaded.files or station_row(database, station_id).digest != station_digest(files, resolved)):
         loaded.prepared = prepare(database, station_id, resolved)

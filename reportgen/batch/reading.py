@@ -4,6 +4,7 @@ import glob
 import hashlib
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,15 @@ class Earlier:
     memory: str | None = None
     files: list[dict[str, Any]] = field(default_factory=list)
     channels: list[dict[str, Any]] = field(default_factory=list)
+    being_read: frozenset[str] = frozenset()
+
+    def while_reading(self, paths: Iterable[Path]) -> "Earlier":
+        """An earlier reading of these files must not decide how they are read now."""
+        return replace(self, being_read=frozenset(map(stored_path, paths)))
+
+
+def stored_path(path: Path) -> str:
+    return printable(str(path.resolve()))
 
 
 @dataclass(frozen=True)
@@ -43,11 +53,8 @@ def files_in(folder: Path) -> list[Path]:
 def matching(pattern: str, folder: Path) -> list[Path]:
     """The files that a project file's pattern names; a folder stands for all that it holds."""
     exact = folder / Path(pattern).expanduser()
-    names = (
-        [exact]
-        if exact.exists()
-        else [folder / name for name in glob.glob(str(Path(pattern).expanduser()), root_dir=folder, recursive=True)]
-    )
+    found = glob.glob(str(Path(pattern).expanduser()), root_dir=folder, recursive=True)  # noqa: PTH207
+    names = [exact] if exact.exists() else [folder / name for name in found]
     return sorted(
         file for name in names for file in (files_in(name) if name.is_dir() else [name]) if not is_clutter(file.name)
     )
@@ -60,9 +67,8 @@ def station_from_name(path: Path) -> str:
     return re.sub(r"^(\w{6}-\d{5})-\d{4}$", r"\1", name)  # ISD-Lite has one file a year
 
 
-def _hints(settings: StationSettings, earlier: Earlier, path: str, sha256: str) -> Hints:
-    # An earlier reading of this same file must not decide how it is read now.
-    others = [file for file in earlier.files if file["path"] != path and file["sha256"] != sha256]
+def _hints(settings: StationSettings, earlier: Earlier, sha256: str) -> Hints:
+    others = [file for file in earlier.files if file["path"] not in earlier.being_read and file["sha256"] != sha256]
     keys = {key for file in others for key in file["channel_keys"]}
     channels = [row for row in earlier.channels if row["channel_key"] in keys]
     uses = Counter(row["column_name"] for row in channels)
@@ -95,12 +101,12 @@ def read_file(
         # Taken before the bytes, so that a file which grows meanwhile looks changed to the next run.
         modified_ns = path.stat().st_mtime_ns if path.is_file() else 0
         data = read_bytes(path)
-        where, sha256 = printable(str(path.resolve())), hashlib.sha256(data).hexdigest()
+        where, sha256 = stored_path(path), hashlib.sha256(data).hexdigest()
         facts = FileFacts(printable(path.name), where, sha256, len(data), modified_ns, False)
         same = [file for file in earlier.files if file["sha256"] == sha256 and file["hints"] == hints]
         if same and (may_be_growing or not same[0]["last_line_held"]):
             return ReadFile(path, facts, ())
-        recordings, held = read_wind_file(data, path.name, _hints(settings, earlier, where, sha256), may_be_growing)
+        recordings, held = read_wind_file(data, path.name, _hints(settings, earlier, sha256), may_be_growing)
     extends = frozenset(
         file["sha256"]
         for file in earlier.files

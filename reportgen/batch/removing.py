@@ -22,7 +22,7 @@ def _named(rows: list[dict[str, Any]], file: str) -> list[dict[str, Any]]:
 
 
 def remove(project: Project, target: str | None, station_id: str | None, file: str | None) -> list[str]:
-    """`target` is a station, or else a file. A file leaves the station given, or all that have it. Says what was done."""
+    """`target` is a station, or else a file. A file leaves the station given, or all that have it."""
     options = project.options
     with reading_current(options.database, options.wait_s) as database:
         known, rows = station_ids(database), stored.source_files(database)

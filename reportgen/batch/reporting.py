@@ -110,7 +110,9 @@ def _publish(project: Project, job: Job, made: Made, period: Period) -> Reported
     contents = {
         Path(name, f"{name}.{kind}"): made.files[kind] for kind in ("json", "xlsx", "html", "pdf") if kind in made.files
     }
-    fingerprint = _fingerprint(job.request, job.data.row, job.reference and job.reference.row, list(made.files), period)
+    fingerprint = _fingerprint(
+        job.request, job.data.row, job.reference.row if job.reference else None, list(made.files), period
+    )
     with writing(options.database, options.wait_s) as database:
         if station_key(database, station_id) is None:
             raise DataError("it was removed while its report was being made.")

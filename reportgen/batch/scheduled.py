@@ -14,7 +14,7 @@ from reportgen.batch.issuing import known_stations
 from reportgen.batch.listener import Listener
 from reportgen.batch.loading import Delivery, earlier_state, side_file_keys, store_deliveries
 from reportgen.batch.period import Period
-from reportgen.batch.reading import Earlier, ReadFile, matching, only_station, read_file, stations_in
+from reportgen.batch.reading import Earlier, ReadFile, matching, only_station, read_file, stations_in, stored_path
 from reportgen.batch.reporting import Reported, current_requests, make_reports
 from reportgen.batch.requests import Request, make_request
 from reportgen.batch.station_settings import resolve
@@ -90,7 +90,7 @@ def _changed_files(
             changed.append((path, False))  # reading it gives the message
             continue
         growing = time.time() - status.st_mtime < project.options.settle_s
-        held = loaded.get((printable(str(path.resolve())), status.st_size, status.st_mtime_ns, request.resolved.hints))
+        held = loaded.get((stored_path(path), status.st_size, status.st_mtime_ns, request.resolved.hints))
         if held is None or (held and not growing):
             changed.append((path, growing))
     return changed
@@ -114,7 +114,7 @@ def _load_station(
     name, options, earlier, files = request.station_id, project.options, Earlier(), []
     if options.database.exists():
         with reading_current(options.database, options.wait_s) as database:
-            earlier = earlier_state(database, name)
+            earlier = earlier_state(database, name).while_reading(path for path, _ in changed)
     for path, growing in changed:
         if side_file_keys(path):
             listener.notice(f"{path} is not wind data; the keys metadata and cleaning.log put such files to use.", name)

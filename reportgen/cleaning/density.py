@@ -75,12 +75,12 @@ def air_densities(mast: Mast, heights_m: list[float], elevation_m: float | None,
         by_height = {
             h: constant(air.STANDARD_AIR_DENSITY * float(air.density_ratio(elevation_m + h))) for h in heights_m
         }
-        notice = f"Air density is that of the standard atmosphere above a site at {elevation_m:g} m, for want of a temperature."
+        notice = f"With no temperature, air density is that of the standard atmosphere at a site {elevation_m:g} m up."
         return Density(by_height, "elevation", [notice])
     why = (
         "Sea-level pressure is no use without the elevation"
         if mast.of("sea_level_pressure")
         else "There is no usable pressure and temperature"
     )
-    notice = f"{why}, so air density is taken as 1.225 kg/m³, which overstates power at a high site. --elevation improves it."
+    notice = f"{why}, so air density is taken as 1.225 kg/m³, too much for a high site. --elevation improves it."
     return Density({h: constant(air.STANDARD_AIR_DENSITY) for h in heights_m}, "default", [notice])

@@ -66,7 +66,7 @@ def _exclude(mast: Mast, periods: tuple[Exclusion, ...], utc_offset_s: int) -> l
 def _range(mast: Mast, settings: Cleaning) -> None:
     rule = settings.range
     top_ms = rule.max_speed_ms if rule.enabled else np.inf
-    limits = {"speed": (0, top_ms), "direction": (0, 360)}
+    limits: dict[str, tuple[float, float]] = {"speed": (0, top_ms), "direction": (0, 360)}
     if rule.enabled:
         limits |= {
             "gust": (0, 1.5 * top_ms),

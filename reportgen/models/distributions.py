@@ -110,7 +110,7 @@ def _tails(fit: Fit, speed_ms: Floats) -> tuple[Floats, Floats]:
         below = special.gammainc(fit.shape, ratio)
         above = 1 - below
         above[below > 0.999] = special.gammaincc(fit.shape, ratio[below > 0.999])
-        return below, above
+        return below.astype(float), above.astype(float)
     z = np.log(ratio) / fit.shape
     return special.ndtr(z), special.ndtr(-z)
 

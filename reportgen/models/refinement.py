@@ -28,9 +28,9 @@ class Refiner:
         trial = np.convolve(
             np.random.default_rng(0).standard_normal(2000 * PARTS + len(kernel) - 1), self._kernel, "valid"
         )
-        trial = trial.reshape(-1, PARTS)
+        parts = trial.reshape(-1, PARTS)
         self._gain = 1 / np.sqrt(
-            (trial - trial.mean(axis=1, keepdims=True) * _ARCH).reshape(-1, window).var(axis=1).mean()
+            (parts - parts.mean(axis=1, keepdims=True) * _ARCH).reshape(-1, window).var(axis=1).mean()
         )
 
     def refine(self, parents_ms: Floats, intensity: Floats) -> Floats:

@@ -105,7 +105,7 @@ def joint_indices(
     lolp, deficit_kw = (
         weights @ (pv_availability * a + (1 - pv_availability) * b) for a, b in zip(with_pv, without, strict=True)
     )
-    return _indices(lolp, deficit_kw, float(weights @ load_kw))
+    return _indices(float(lolp), float(deficit_kw), float(weights @ load_kw))
 
 
 def lolp_floor(farm: Farm) -> float:

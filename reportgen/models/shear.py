@@ -14,7 +14,7 @@ def exponent(heights_m: Floats, mean_speeds_ms: Floats) -> float:
 
 
 def concurrent_exponent(heights_m: Floats, speeds_ms: Floats, min_speed_ms: float = 3.0) -> tuple[float, int]:
-    """α from the rows of `speeds_ms` (one column a height) in which every height is above `min_speed_ms`; and their number."""
+    """α from the rows (one column a height) in which every speed is above `min_speed_ms`, and their number."""
     rows = speeds_ms[(speeds_ms > min_speed_ms).all(axis=1)]
     return (exponent(heights_m, rows.mean(axis=0)) if len(rows) else float("nan")), len(rows)
 

@@ -74,7 +74,7 @@ def _read_counts(text: pl.Series) -> tuple[pl.Series, tuple[str, ...]]:
     counts = pl.DataFrame({"n": text.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)})
     # 2024010112 is a date and an hour; as Unix time it would lie in the 2030s.
     compact = text.str.contains(r"^(?:19|20)\d\d(?:0[1-9]|1[012])[0-3]\d(?:[012]\d(?:[0-5]\d){0,2})?$").mean()
-    kinds = [("Excel day numbers (1900 system)", 10_000, 80_000, 86400e6, _EXCEL_EPOCH)]
+    kinds = [("Excel day numbers (1900 system)", 10_000.0, 80_000.0, 86400e6, _EXCEL_EPOCH)]
     if not isinstance(compact, float) or compact < 0.9:
         kinds += [("Unix time in UTC", 3e8 * k, 4e9 * k, 1e6 / k, datetime(1970, 1, 1)) for k in (1, 1e3)]
     for words, low, high, microseconds, epoch in kinds:

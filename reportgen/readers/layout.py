@@ -25,7 +25,7 @@ class Layout:
     time_columns: list[str] = field(default_factory=list)
     station_column: str | None = None
     source_station: str | None = None
-    site_columns: dict[str, str] = field(default_factory=dict)  # Site field -> column
+    name_column: str | None = None
     speed_unit: str | None = None
     speed_height_m: float | None = None
     standard_height_m: float | None = None  # what the network prescribes, as opposed to what the file states
@@ -39,7 +39,8 @@ class Layout:
 
 
 _GAP = r"""[\s"':=,;]*(?:\([^)]*\)[\s"':=,;]*)?"""
-_DEGREES = rf"\b{_GAP}([nsew])?\s*([-+]?\d{{1,3}}(?:[.,]\d+)?)\s*°?(?:\s*(\d\d?(?:\.\d+)?)\s*')?(?:\s*([\d.]+)\s*\")?\s*([nsew]\b)?"
+_MINUTES_SECONDS = r"""(?:\s*(\d\d?(?:\.\d+)?)\s*')?(?:\s*(\d+(?:\.\d+)?)\s*")?"""
+_DEGREES = rf"\b{_GAP}([nsew])?\s*([-+]?\d{{1,3}}(?:[.,]\d+)?)\s*°?{_MINUTES_SECONDS} *([nsew]\b)?"
 
 
 def _coordinate(text: str, label: str, limit: int) -> float | None:

@@ -10,8 +10,8 @@ from reportgen.readers.types import Quantity, UnreadableError
 from reportgen.readers.units import find_unit, fits
 
 _MISSING_TEXT = re.compile(
-    r"|[-–—.*/?_ x]+|#.*|[-+]?(?:nan|inf(?:inity)?)|n\.?[ /]?[ad]\.?|<na>|nat|null|none|nil|m+|missing|no ?data|err(?:or)?"
-    r"|s/d|k\.?a\.?|var(?:iable|\.)?|vrb|invalid|\\n"
+    r"|[-–—.*/?_ x]+|#.*|[-+]?(?:nan|inf(?:inity)?)|n\.?[ /]?[ad]\.?|<na>|nat|null|none|nil"
+    r"|m+|missing|no ?data|err(?:or)?|s/d|k\.?a\.?|var(?:iable|\.)?|vrb|invalid|\\n"
 )
 _CALM = re.compile(r"calm[aeo]?|c|clm|windstil(?:le?)?|still|stille|cisza")
 _POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw".split()  # noqa: SIM905

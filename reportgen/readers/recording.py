@@ -120,7 +120,7 @@ def _clock(table: Table, layout: Layout, hints: Hints, columns: TimeColumns) -> 
         text = " ".join(str(table.cells[name][row] or "") for name in columns.names)
         raise UnreadableError(
             f"line {table.line_numbers[row]}: {text[:60]!r} is not a date and time, nor are "
-            f"{counted(unread.sum() - 1, 'other row')}. Name the right column with --time, or export ISO dates."
+            f"{counted(int(unread.sum()) - 1, 'other row')}. Name the right column with --time, or export ISO dates."
         )
     table.reject(unread, "no date or time that can be read")
     offsets = None if clock.offsets_s is None else clock.offsets_s.filter(~unread)
@@ -219,9 +219,8 @@ def _site(table: Table, layout: Layout, timezone: str | None) -> Site:
         if len(values) and abs(values[-1]) <= limit and values.n_unique() <= 3:
             facts[fact] = (values[-1] + 180) % 360 - 180 if fact == "longitude" and values[-1] > 180 else values[-1]
     site = layout.site
-    name = table.cells[layout.site_columns["name"]][-1] if "name" in layout.site_columns else site.name
     return Site(
-        name,
+        table.cells[layout.name_column][-1] if layout.name_column else site.name,
         facts.get("latitude", site.latitude),
         facts.get("longitude", site.longitude),
         facts.get("elevation_m", site.elevation_m),

@@ -118,6 +118,6 @@ def read_irradiance_table(data: bytes, name: str) -> list[tuple[float, float]]:
     column = column_like(table, "irradia|ghi|radiation", "irradiance_wm2")
     levels = complete_numbers(table, column) * (1000 if "kw" in fold(column) else 1)
     shares = complete_numbers(table, column_like(table, "prob|share|freq", "probability"))
-    if abs(shares.sum() - 1) > 0.01:
+    if abs(float(shares.sum()) - 1) > 0.01:
         raise UnreadableError(f"its probabilities sum to {shares.sum():g}; they must sum to 1, nights included.")
     return list(zip(levels, shares / shares.sum(), strict=True))

@@ -209,7 +209,8 @@ def read_table(sheet: Sheet, header: Header | None = None) -> Table:
         for name, cell in zip(names, cells, strict=False):
             table.below[name] = f"{table.below.get(name, '')} {cell}".strip()
     if sheet.ends_mid_line and body.height > 1 and body["number"][-1] == len(sheet.lines):
-        if len(split(body["line"][-1], header.separator)) < len(split(body["line"][-2], header.separator)):
+        before, last = (len(split(line, header.separator)) for line in body["line"].tail(2))
+        if last < before:
             table.reject(table.line_numbers == len(sheet.lines), "the last line is cut short")
     _drop_repeated_headers(table, body, header)
     return table

@@ -71,17 +71,17 @@ def split_lines(text: str) -> pl.Series:
     if text.count("\n") > limits.MAX_CELLS // 4:
         raise UnreadableError(f"it has over {limits.MAX_CELLS // 4:,} lines, which is the limit. Split it by year.")
     lines = pl.Series("line", [text]).str.split("\n").explode()
-    too_long = (lines.str.len_bytes() > limits.MAX_LINE_CHARACTERS).arg_true()
+    too_long = (lines.str.len_bytes() > limits.MAX_LINE_BYTES).arg_true()
     if len(too_long):
         raise NoWindError(
-            f"line {too_long[0] + 1} is over the limit of {limits.MAX_LINE_CHARACTERS:,} characters. "
+            f"line {too_long[0] + 1} is over the limit of {limits.MAX_LINE_BYTES:,} bytes. "
             "Export the data as a table with one record a line."
         )
     return _mend_quotes(lines) if '"' in text else lines
 
 
 def _mend_quotes(lines: pl.Series) -> pl.Series:
-    """Joins the lines of a quoted cell that spans several, and drops quotes that never close. Lines keep their numbers."""
+    """Joins a quoted cell that spans lines, and drops quotes that never close. Lines keep their numbers."""
     odd = (lines.str.count_matches('"', literal=True) % 2 == 1).arg_true().to_list()
     mended: dict[int, str] = {}
     for first, following in pairwise([*odd, 2 * len(lines) + 99]):

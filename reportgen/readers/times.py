@@ -31,7 +31,8 @@ def _share_of_dates(cells: pl.Series) -> float:
     if sample.dtype.is_temporal():
         return float(sample.dtype != pl.Time and not isinstance(sample.dtype, pl.Duration))
     text = sample.cast(pl.String)
-    pattern = r"\d[-/. ]\d\d?[-/. ]\d|\p{L}{3}.*\d[-/., ]+\d\d|\d[-/. ]*\p{L}{3,}\.?[-/., ]*\d\d|^\W*\d{8}|^\d{5}(?:[.,]\d+)?$"
+    with_month_name = r"\p{L}{3}.*\d[-/., ]+\d\d|\d[-/. ]*\p{L}{3,}\.?[-/., ]*\d\d"
+    pattern = rf"\d[-/. ]\d\d?[-/. ]\d|{with_month_name}|^\W*\d{{8}}|^\d{{5}}(?:[.,]\d+)?$"
     return float((text.str.contains(pattern) & ~text.str.starts_with("1899-12-3")).sum()) / max(len(text), 1)
 
 
@@ -94,7 +95,7 @@ def find_time_columns(cells: pl.DataFrame, chosen: list[str]) -> TimeColumns:
         minutes = [name for name in (*named.get("minute", []), *named.get("month", [])) if name in after[:1]]
         minutes = minutes or [name for name in named.get("minute", []) if fold(name).startswith("minut")]
         if minutes and minutes[0] not in roles.values():
-            roles |= {"hour": rest[0], "minute": minutes[0]} | {"second": name for name in named.get("second", [])[:1]}
+            roles |= zip(("hour", "minute", "second"), (rest[0], minutes[0], *named.get("second", [])), strict=False)
         else:
             roles["time"] = rest[0]
     return TimeColumns(roles)

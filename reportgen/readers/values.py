@@ -106,10 +106,13 @@ def _settle_units(
             unit = _unit_by_size(raw[name], meaning)
             if unit != meaning.unit:
                 notices.append(f"{name} was read in {unit}, judged by the size of its values.")
-        elif meaning.quantity in (Quantity.HUMIDITY, Quantity.AVAILABILITY) and unit is None:
-            if (raw[name] <= 1.05).all() and (raw[name] > 0).any():
-                meaning = replace(meaning, scale=100.0)
-                notices.append(f"{name} was read as a fraction of 1.")
+        elif meaning.quantity == Quantity.DIRECTION:
+            if (raw[name].abs() <= 180).all() and (raw[name] < -10).sum() > 0.01 * raw[name].count():
+                raw[name] = raw[name] % 360
+                notices.append(f"{name} runs from -180 to 180 degrees; negative values were read as west of north.")
+        elif STORED[meaning.quantity][0] == "%" and unit is None and (raw[name] <= 1.05).all() and raw[name].sum():
+            meaning = replace(meaning, scale=100.0)
+            notices.append(f"{name} was read as a fraction of 1.")
         found[name] = replace(meaning, unit=unit or STORED[meaning.quantity][0])
     if borrowed:
         basis = "the rest of the file suggests" if shared else "in the station's other files"

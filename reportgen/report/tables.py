@@ -6,10 +6,10 @@ from html import unescape
 from itertools import zip_longest
 from typing import Any
 
-from jinja2 import Undefined
 from markupsafe import Markup, escape
 
 from reportgen.report.assets import text_width_em
+from reportgen.report.numbers import DASH
 
 # The page's width and a cell's padding, in the font size of a normal and of a dense table.
 _PAGE_EM, _PADDING_EM = {False: 57.0, True: 64.0}, {False: 0.9, True: 0.6}
@@ -28,7 +28,7 @@ def row(*cells: Any, text: int | list[int] = 1, total: bool = False) -> Markup:
     """A table row. `text` is how many leading cells hold words, or which cells do; the others are numbers."""
     worded = worded_columns(text)
     parts = [
-        f"<td{' class=w' if index in worded else ''}>{escape('–' if cell is None or isinstance(cell, Undefined) else cell)}</td>"
+        f"<td{' class=w' if index in worded else ''}>{escape(DASH if cell is None else cell)}</td>"
         for index, cell in enumerate(_flat(cells))
     ]
     return Markup(f"<tr{' class=total' if total else ''}>{''.join(parts)}</tr>")

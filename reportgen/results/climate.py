@@ -73,7 +73,7 @@ class PeriodFit(Result, table="weibull_by_period"):
 
 
 class SectorFit(Result, table="weibull_by_sector"):
-    """One row per month and 45° sector at the main height: the least-squares Weibull. A null month is the whole record."""
+    """One row per month and 45° sector at the main height: the least-squares Weibull. A null month means all."""
 
     month: int | None
     sector: int

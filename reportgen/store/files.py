@@ -9,6 +9,7 @@ import polars as pl
 
 from reportgen.errors import UsageError
 from reportgen.readers.types import TIME, Channel, Recording
+from reportgen.readers.units import STORED
 from reportgen.store.database import Database
 from reportgen.store.results import delete_results
 from reportgen.wording import printable
@@ -66,7 +67,7 @@ def channel_rows(database: Database, station_id: str) -> list[dict[str, Any]]:
     return database.rows("FROM channels WHERE station_id = ? ORDER BY channel_key", [station_id])
 
 
-def _channel_key(database: Database, station_id: str, channel: Channel, known: list[dict[str, Any]], unit: str) -> int:
+def _channel_key(database: Database, station_id: str, channel: Channel, known: list[dict[str, Any]]) -> int:
     """A column continues the channel of its name and height. A stated height also settles an assumed one."""
     namesakes = [row for row in known if (row["column_name"], row["quantity"]) == (channel.name, channel.quantity)]
     row = next((row for row in namesakes if row["height_m"] == channel.height_m), None)
@@ -84,7 +85,7 @@ def _channel_key(database: Database, station_id: str, channel: Channel, known: l
             "channel": channel.name,
             "column_name": channel.name,
             "quantity": str(channel.quantity),
-            "unit": unit,
+            "unit": STORED[channel.quantity][0],
         }
         database.insert_row("channels", {"channel_key": key, "station_id": station_id} | names | facts)
         return key
@@ -109,16 +110,12 @@ def _name_channels(database: Database, station_id: str) -> None:
             database.run("UPDATE channels SET channel = ? WHERE channel_key = ?", [name, row["channel_key"]])
 
 
-def add_recording(
-    database: Database, station_id: str, file: FileFacts, recording: Recording, hints: str, units: dict[str, str]
-) -> Overlap:
+def add_recording(database: Database, station_id: str, file: FileFacts, recording: Recording, hints: str) -> Overlap:
     key = station_key(database, station_id, create=True)
     file_id = database.next_key("source_files", "file_id")
     known = channel_rows(database, station_id)
     times = recording.values[TIME]
-    channel_keys = [
-        _channel_key(database, station_id, channel, known, units[channel.name]) for channel in recording.channels
-    ]
+    channel_keys = [_channel_key(database, station_id, channel, known) for channel in recording.channels]
     _name_channels(database, station_id)
     span = {"station": key, "first": times[0], "last": times[-1]}
     in_span = "samples.station_key = $station AND samples.time_utc BETWEEN $first AND $last"
@@ -167,7 +164,9 @@ def add_recording(
 def _supersede(database: Database, in_span: str, parameters: dict[str, Any]) -> Overlap:
     database.run(
         f"""CREATE OR REPLACE TEMP TABLE replaced AS
-        WITH latest AS (SELECT channel_key, time_utc, value AS new_value FROM samples WHERE {in_span} AND file_id = $file)
+        WITH latest AS (
+            SELECT channel_key, time_utc, value AS new_value FROM samples WHERE {in_span} AND file_id = $file
+        )
         SELECT {_SAMPLE_COLUMNS}, new_value FROM samples JOIN latest USING (channel_key, time_utc)
         WHERE {in_span} AND file_id < $file""",
         parameters,

@@ -79,7 +79,8 @@ def described_schema(database: Database) -> list[dict[str, Any]]:
             SELECT schema_name, table_name, list((column_name, data_type, comment) ORDER BY column_index) AS columns
             FROM duckdb_columns() GROUP BY ALL
         )
-        SELECT schema_name, table_name AS name, kind, comment, columns FROM objects JOIN columns USING (schema_name, table_name)
+        SELECT schema_name, table_name AS name, kind, comment, columns
+        FROM objects JOIN columns USING (schema_name, table_name)
         UNION ALL
         SELECT schema_name, function_name || '(' || array_to_string(parameters, ', ') || ')', 'macro', comment, NULL
         FROM duckdb_functions() WHERE NOT internal

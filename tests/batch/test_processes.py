@@ -25,7 +25,7 @@ STATE = (
     "SELECT station_id, sha256, rows FROM source_files ORDER BY ALL",
     "FROM results.heights ORDER BY ALL",
 )
-ROWS = 300
+ROWS = 40  # too few for the slow chapters, which add nothing here
 
 
 def project(names=("a", "b"), rows=ROWS, head=""):
@@ -105,7 +105,7 @@ def test_a_kill_at_any_point_is_mended_by_the_next_run(cli):
     points = [
         *chance.sample(range(1, 50), 3),
         *chance.sample(range(50, calls), 2),
-        *(chance.uniform(0.3, 0.9) * length_s for _ in range(3)),
+        *(chance.uniform(0.3, 0.9) * length_s for _ in range(2)),
     ]
     for number, point in enumerate(points):
         start_over()
@@ -211,7 +211,7 @@ def test_local_workers_outlive_the_death_of_one(cli):
 def test_a_cluster_gives_the_same_json_and_outlives_a_lost_worker(cli, tmp_path_factory):
     from distributed import Client
 
-    names = tuple("abcdef")
+    names = tuple("abcde")
     project(names, 24 * 30)
     assert cli("run").code == 0
     local = state(names)

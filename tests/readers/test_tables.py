@@ -90,6 +90,7 @@ SAME_TABLE = {
     "spaces and decimal commas": "Datum Zeit WG WR\n" + PLAIN.split("\n", 1)[1].replace(",", " ").replace(".", ","),
     "ruled": "| time | ws | wd |\n|---|---|---|\n"
     + "".join(f"| {line.replace(',', ' | ')} |\n" for line in PLAIN.splitlines()[1:]),
+    "signed directions": PLAIN.replace(",270", ",-90"),
     "compass letters": PLAIN.replace(",90", ",E").replace(",180", ",south").replace(",270", ",W"),
     "German compass": PLAIN.replace(",90", ",O").replace(",180", ",S").replace(",270", ",W"),
     "Spanish compass": PLAIN.replace(",90", ",E").replace(",180", ",S").replace(",270", ",O"),
@@ -319,7 +320,7 @@ def hourly(header, cells, count=120):
         (PLAIN + "time,wd,ws\n2024-03-01 03:00,90,5\n", "line 5 starts a second table"),
         ("date,ws\n" + "".join(f"2024-03-0{1 + n // 24},{n}\n" for n in range(48)), "repeats the time"),
         ("date,ws\n2024-01-01,5\n2024-02-01,6\n2024-03-01,7\n", "daily means are the coarsest"),
-        ("x" * (limits.MAX_LINE_CHARACTERS + 1), "limit"),
+        ("x" * (limits.MAX_LINE_BYTES + 1), "limit"),
         (hourly("time,ws" + ",x" * 2000, lambda h: "1" + ",1" * 2000, 3), "2,002 columns"),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "bytes",

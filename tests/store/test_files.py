@@ -202,3 +202,11 @@ print(db.sql("SELECT sum(transitions) FROM speed_transitions").fetchone()[0])
         int(ran.stdout)
         == reportgen.query("SELECT sum(transitions) FROM speed_transitions", db=demo / "demo.duckdb").item()
     )
+
+
+def test_taking_a_wrong_hint_back_corrects_every_file(cli):
+    frame = record(100)
+    paths = [write(frame.head(50), "a.csv"), write(frame.tail(50), "b.csv")]
+    assert cli("load --station s --unit knots --timezone +05:00", *paths).code == 0
+    assert "conflicts" not in cli("load --station s", *paths).err
+    assert sql("SELECT avg(speed_ms), hour(min(time_utc)) FROM wind") == [pytest.approx((frame["ws_80m"].mean(), 0))]

@@ -54,7 +54,7 @@ def isd_csv(table: Table, layout: Layout) -> bool:
     layout.suspect = {name: pl.col(f"{name} quality").is_in(["2", "3", "6", "7"]) for name in packed}
     layout.spot_reports, layout.time_columns = True, ["DATE"]
     layout.station_column = "STATION" if _has(table, "STATION") else None
-    layout.site_columns = {"name": "NAME"} if _has(table, "NAME") else {}
+    layout.name_column = "NAME" if _has(table, "NAME") else None
     return True
 
 
@@ -203,7 +203,7 @@ def environment_canada(table: Table, layout: Layout) -> bool:
     if name := re.search(r'^"?Station Name"?[,;\t]"?([^",;\t]+)', "\n".join(table.preamble), re.MULTILINE):
         layout.site = replace(layout.site, name=name[1])
     if _has(table, "Climate ID", "Station Name"):
-        layout.station_column, layout.site_columns = "Climate ID", {"name": "Station Name"}
+        layout.station_column, layout.name_column = "Climate ID", "Station Name"
     for column, flag in ((speed, "Wind Spd Flag"), (direction, "Wind Dir Flag")):
         if _has(table, flag):
             layout.suspect[column] = pl.col(flag) == "M"

@@ -122,7 +122,7 @@ class Canvas:
         width: float = 1,
         colours: Sequence[str] = RAMP,
     ) -> None:
-        """Cells (x, y, value), coloured in steps between `edges`, under a title and a scale. Frame it with top_pt=26."""
+        """Cells (x, y, value), coloured in steps between `edges`, under a title and scale. Frame it with top_pt=26."""
         count = len(edges) - 1
         steps = np.clip(np.searchsorted(edges, [value for _, _, value in cells], "right") - 1, 0, count - 1).tolist()
         strips: list[list[list[float]]] = [[] for _ in range(count)]
@@ -249,6 +249,7 @@ class Canvas:
 
     def svg(self) -> str:
         return (
-            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {self.width:g} {self.height:g}" stroke-linejoin="round" '
-            f'font-family="{FONT_FAMILY}, sans-serif" font-size="{FONT_PT}">{"".join(self._shapes + self._texts)}</svg>'
+            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {self.width:g} {self.height:g}" '
+            f'stroke-linejoin="round" font-family="{FONT_FAMILY}, sans-serif" font-size="{FONT_PT}">'
+            f"{''.join(self._shapes + self._texts)}</svg>"
         )
