@@ -13,11 +13,18 @@ from reportgen.settings.project import Options, _models_in, open_project
 from reportgen.settings.station import StationSettings
 from tests.support import ROOT, record, write
 
-PAGES = {path.name: path.read_text(encoding="utf-8") for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
+PAGES = {
+    path.name: path.read_text(encoding="utf-8") for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))
+}
 
 
 def blocks(language, page=None):
-    return [block for name, text in PAGES.items() if page in (None, name) for block in re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)]
+    return [
+        block
+        for name, text in PAGES.items()
+        if page in (None, name)
+        for block in re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+    ]
 
 
 @pytest.fixture
@@ -28,7 +35,12 @@ def files():
 
 @pytest.mark.parametrize("page", [name for name in PAGES if blocks("sh", name)])
 def test_shell_examples(page, cli, files):
-    lines = [line.split("reportgen ", 1)[1] for block in blocks("sh", page) for line in block.splitlines() if re.match(r"\S*reportgen ", line)]
+    lines = [
+        line.split("reportgen ", 1)[1]
+        for block in blocks("sh", page)
+        for line in block.splitlines()
+        if re.match(r"\S*reportgen ", line)
+    ]
     assert lines
     for line in lines:
         ran = cli(line.split("#")[0])
@@ -68,13 +80,19 @@ def test_every_key_is_documented():
                 yield from keys(inner)
 
     text = PAGES["project-file.md"] + PAGES["cleaning.md"]
-    assert {key for key in (*keys(Options), *keys(StationSettings)) if f"`{key}`" not in text and f"{key} =" not in text} == set()
+    assert {
+        key for key in (*keys(Options), *keys(StationSettings)) if not re.search(rf"`\[?{key}]?`|{key} =", text)
+    } == set()
 
 
 def test_the_listed_models_exist():
     rows = re.findall(r"(?m)^\| `(\w+)` \| (`.*`) \|$", PAGES["python.md"])
     assert len(rows) > 10
-    assert all(callable(getattr(getattr(reportgen.models, module), name)) for module, names in rows for name in re.findall(r"\w+", names))
+    assert all(
+        callable(getattr(getattr(reportgen.models, module), name))
+        for module, names in rows
+        for name in re.findall(r"\w+", names)
+    )
 
 
 def test_generated_files_are_current():

@@ -6,7 +6,7 @@ import polars as pl
 from reportgen.assessment.budget import loss_table, uncertainty_table
 from reportgen.assessment.hub import Hub, density_ratio
 from reportgen.assessment.plant import Plant
-from reportgen.assessment.site import Site, rows_as
+from reportgen.assessment.site import Site, floats, rows_as
 from reportgen.models import energy
 from reportgen.models.arrays import Floats
 from reportgen.models.series import DAYS_IN_MONTH, HOURS_A_YEAR
@@ -67,9 +67,15 @@ def _by_hub_height(site: Site, hub: Hub, plant: Plant, shear: Shear, p50_mwh: fl
     return tuple(options)
 
 
-def _curve_steps(plant: Plant, speed_ms: Floats, power_kw: Floats, weights: Floats) -> tuple[CurveStep, ...]:
+def _curve_steps(
+    site: Site, plant: Plant, speed_ms: Floats, power_kw: Floats, weights: Floats
+) -> tuple[CurveStep, ...]:
     centres_ms = np.arange(0, plant.curve.cut_out_ms + 2.1, 0.5)
-    bins = np.minimum(np.round(speed_ms * 2).astype(int), len(centres_ms) - 1)
+    if resolution_ms := site.resolutions_ms[site.main_height_m]:
+        # Rounded speeds would fill every other bin, so the records are spread evenly over their step.
+        step_ms = resolution_ms * speed_ms.mean() / floats(site.levels[site.main_height_m]["speed_ms"]).mean()
+        speed_ms = speed_ms + step_ms * (speed_ms > 0) * ((np.arange(len(speed_ms)) % 11 - 5) / 11)
+    bins = np.clip(np.round(speed_ms * 2).astype(int), 0, len(centres_ms) - 1)
     shares, energies = (np.bincount(bins, part, len(centres_ms)) for part in (weights, weights * power_kw))
     columns = (centres_ms, plant.curve.at(centres_ms), shares, energies / (energies.sum() or 1))
     return tuple(CurveStep(*row) for row in np.column_stack(columns).tolist())
@@ -142,5 +148,5 @@ def assess_energy(site: Site, hub: Hub, plant: Plant, shear: Shear, long_term: L
         by_month=_by_month(hub, plant, power_kw, 1 - lost),
         by_year=_by_year(hub, plant),
         by_hub_height=_by_hub_height(site, hub, plant, shear, p50_mwh),
-        power_curve=_curve_steps(plant, speed_ms, power_kw, hub.weights),
+        power_curve=_curve_steps(site, plant, speed_ms, power_kw, hub.weights),
     )

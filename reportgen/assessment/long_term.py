@@ -54,7 +54,7 @@ def assess_long_term(site: Site, hub: Hub) -> LongTerm:
     if data is None:
         raise UnavailableError(
             "No reference station is set. Load ten years or more of nearby or reanalysis wind, "
-            "and name it as `reference`."
+            "and name it as the reference."
         )
     name, wind = data.row.station_id, data.frames["wind"]
     top_m, step_s = max(site.covered_heights_m), site.row.step_s

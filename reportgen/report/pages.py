@@ -16,7 +16,7 @@ from reportgen.errors import UsageError
 from reportgen.report import numbers
 from reportgen.report.assets import FONT_FAMILY, FONT_FILES, Assets, font_path
 from reportgen.report.outline import ChartSlot, Outline, one, where
-from reportgen.report.tables import column_shares, row, worded_columns
+from reportgen.report.tables import column_shares, row
 from reportgen.resources import resource
 from reportgen.results.assessment import Assessment
 from reportgen.settings.station import Branding, Document
@@ -62,7 +62,6 @@ def _environment(overrides: tuple[tuple[str, str], ...]) -> Environment:
     environment.globals |= {
         "row": row,
         "column_shares": column_shares,
-        "worded_columns": worded_columns,
         "FONT_FAMILY": FONT_FAMILY,
     }
     return environment

@@ -1,7 +1,7 @@
 """Rows and column widths for the templates' tables."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from html import unescape
 from itertools import zip_longest
 from typing import Any
@@ -20,15 +20,10 @@ def _flat(cells: Iterable[Any]) -> Iterator[Any]:
         yield from cell if isinstance(cell, list) else (cell,)
 
 
-def worded_columns(text: int | list[int]) -> Sequence[int]:
-    return range(text) if isinstance(text, int) else text
-
-
-def row(*cells: Any, text: int | list[int] = 1, total: bool = False) -> Markup:
-    """A table row. `text` is how many leading cells hold words, or which cells do; the others are numbers."""
-    worded = worded_columns(text)
+def row(*cells: Any, text: int = 1, total: bool = False) -> Markup:
+    """A table row. `text` is how many leading cells hold words; the others are numbers."""
     parts = [
-        f"<td{' class=w' if index in worded else ''}>{escape(DASH if cell is None else cell)}</td>"
+        f"<td{' class=w' if index < text else ''}>{escape(DASH if cell is None else cell)}</td>"
         for index, cell in enumerate(_flat(cells))
     ]
     return Markup(f"<tr{' class=total' if total else ''}>{''.join(parts)}</tr>")
@@ -38,10 +33,10 @@ def _width_em(text: str) -> float:
     return 1.06 * text_width_em(text)  # room for the bold face
 
 
-def column_shares(headers: list[str], body: str, text: int | list[int], dense: bool) -> list[float]:
+def column_shares(headers: list[str], body: str, text: int, dense: bool) -> list[float]:
     """Each column's percent of the width. WeasyPrint would lay every cell out twice more to find them."""
     rows = [re.findall(r"<td[^>]*>(.*?)</td>", line, re.DOTALL) for line in str.split(body, "</tr>")]
-    worded, padding_em, page_em = worded_columns(text), _PADDING_EM[dense], _PAGE_EM[dense]
+    padding_em, page_em = _PADDING_EM[dense], _PAGE_EM[dense]
     least, wanted = [], []
     for index, (header, *cells) in enumerate(zip_longest(headers, *filter(None, rows), fillvalue="")):
         name, _, unit = header.partition("|")
@@ -49,7 +44,7 @@ def column_shares(headers: list[str], body: str, text: int | list[int], dense: b
         widest = max(map(_width_em, (*lines, unit)))
         unbroken = (
             min(widest, max(_width_em(word) for line in (*lines, unit) for word in line.split(" ")), 14)
-            if index in worded
+            if index < text
             else widest
         )
         least.append(max(unbroken, *map(_width_em, name.split(" "))) + padding_em)

@@ -166,10 +166,11 @@ def test_a_busy_database_names_its_holder_and_a_short_hold_is_waited_out(cli):
 
 
 def test_a_client_of_the_snapshot_never_blocks_a_run(cli):
-    project(rows=50, head='snapshot = "copy.duckdb"')
+    head = 'snapshot = "copy.duckdb"'
+    project(rows=50, head=head)
     assert cli("run").code == 0
     with client("copy.duckdb") as reader:
-        project(rows=60)
+        project(rows=60, head=head)
         assert cli("run --wait 0").code == 0
         assert reader.communicate("\n")[0].strip() == "100"
     with duckdb.connect("copy.duckdb", read_only=True) as connection:
