@@ -82,9 +82,9 @@ def make_report(job: Job) -> Made:
         )
     assessment, hub_wind = assess_job(job)
     document, settings = plain(assessment), job.request.settings
-    files, problem = report_files(
+    files, notices, problem = report_files(
         assessment, document, job.formats, job.request.assets, settings.branding, settings.document
     )
-    notices = [item.text for item in assessment.assumptions]
+    notices += [item.text for item in assessment.assumptions]
     notices += [f"Not assessed ({key}): {reason}" for key, reason in assessment.omitted.items()]
     return Made(files, problem, table_texts(document), hub_wind, plain(_headline(assessment)), tuple(notices))

@@ -41,9 +41,10 @@ def report_files(
     assets: Assets,
     branding: Branding,
     layout: Document,
-) -> tuple[dict[str, bytes], str | None]:
-    """The files by format, and why the PDF is missing if it is. `document` is the assessment as JSON values."""
+) -> tuple[dict[str, bytes], list[str], str | None]:
+    """The files by format, notices, and why the PDF is missing if it is. `document` is the assessment as JSON."""
     files, problem = {}, None
+    notices: list[str] = []
     if {"html", "pdf"} & set(formats):
         from reportgen.report import pages, pdf
 
@@ -53,7 +54,7 @@ def report_files(
             files["html"] = pages.standalone_html(page, charts)
         if "pdf" in formats:
             try:
-                files["pdf"] = pdf.pdf_bytes(page, charts)
+                files["pdf"], notices = pdf.pdf_bytes(page, charts)
             except pdf.NoPdfEngineError as error:
                 problem = str(error)
     if "json" in formats:
@@ -62,4 +63,4 @@ def report_files(
         from reportgen.report.workbook import workbook_bytes
 
         files["xlsx"] = workbook_bytes(document)
-    return files, problem
+    return files, notices, problem

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import logging
 import shutil
 import sys
 from collections.abc import Mapping
@@ -46,15 +47,45 @@ def load_engine() -> Any:
     return weasyprint
 
 
-def pdf_bytes(page: Page, charts: Mapping[ChartSlot, str]) -> bytes:
+class _MissingCharacters(logging.Handler):
+    """WeasyPrint tells of a character that no font has only in its log."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.found: dict[int, str] = {}
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if str(record.msg).startswith(".notdef") and isinstance(record.args, tuple):
+            self.found[ord(str(record.args[0]))] = "☐"
+
+
+def pdf_bytes(page: Page, charts: Mapping[ChartSlot, str]) -> tuple[bytes, list[str]]:
+    """The PDF, and a notice if some of the user's text could not be drawn."""
+    log, missing = logging.getLogger("weasyprint"), _MissingCharacters()
+    with _RENDERING:
+        log.addHandler(missing)
+        try:
+            content = _render(page, charts, {})
+        finally:
+            log.removeHandler(missing)
+        if not missing.found:
+            return content, []
+        # One unknown glyph gives its font an encoding in which some PDF readers can search for nothing.
+        return _render(page, charts, missing.found), [
+            f"No font on this machine has {''.join(map(chr, missing.found))[:20]!r}, so the PDF shows boxes instead. "
+            "Install one that has (on Debian, fonts-noto-core and fonts-noto-cjk), and make the report again."
+        ]
+
+
+def _render(page: Page, charts: Mapping[ChartSlot, str], stand_ins: dict[int, str]) -> bytes:
     weasyprint = load_engine()
-    html = without_emoji(page.html).replace(
+    html = without_emoji(page.html.translate(stand_ins)).replace(
         FONTS_TOKEN, font_faces({weight: f"report:font/{weight}" for weight in FONT_FILES}), 1
     )
     files = {f"report:font/{weight}": ("font/ttf", font_path(weight).read_bytes()) for weight in FONT_FILES}
     # As images, the charts bypass the HTML parser and the style sheet, which would cost more than drawing them.
     for number, slot in enumerate(page.charts):
-        files[f"report:chart/{number}"] = ("image/svg+xml", charts[slot].encode())
+        files[f"report:chart/{number}"] = ("image/svg+xml", charts[slot].translate(stand_ins).encode())
         html = html.replace(slot.token, f'<img src="report:chart/{number}" alt="{escape(slot.description)}">', 1)
 
     class OwnFilesOnly(weasyprint.urls.URLFetcher):  # type: ignore[name-defined,misc]
@@ -68,5 +99,4 @@ def pdf_bytes(page: Page, charts: Mapping[ChartSlot, str]) -> bytes:
                 raise ValueError("a report fetches nothing but its own assets")
             return weasyprint.urls.URLFetcherResponse(url, files[url][1], {"Content-Type": files[url][0]})
 
-    with _RENDERING:
-        return bytes(weasyprint.HTML(string=html, url_fetcher=OwnFilesOnly()).write_pdf())
+    return bytes(weasyprint.HTML(string=html, url_fetcher=OwnFilesOnly()).write_pdf())

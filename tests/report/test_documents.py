@@ -207,7 +207,7 @@ def test_wind_from_the_east_points_east_on_the_rendered_chart():
 
 
 def test_users_text_stays_text_everywhere(cli):
-    name = "=1+1 <script>x</script> 'a' \"b\" $\\x$ 风电场 🌬️"
+    name = "=1+1 <script>x</script> 'a' \"b\" $\\x$ 风电场 \U0010fffd 🌬️"  # no font has the private character
     write(record(100).rename({"ws_80m": "=ws_80m <b>$x^$"}), "o'brien & <i>.csv")
     ran = cli(
         "assess",
@@ -220,6 +220,7 @@ def test_users_text_stays_text_everywhere(cli):
         "html,pdf,json,xlsx",
     )
     assert ran.code == 0, ran.err
+    assert "so the PDF shows boxes" in ran.err
     (folder,) = (path for path in Path("reports").iterdir() if path.is_dir())
     files = {path.suffix: path for path in folder.iterdir()}
     assert len(files) == 4
