@@ -13,8 +13,8 @@ from measure import REPORTGEN, Cost, in_turn, required, timed
 FILES = [required("REPORTGEN_SHARED") / "data/mast" / name for name in ("mast.csv.gz", "merra2.csv.gz")]
 ASSESS = ("assess", FILES[0], "--station", "mast", "--reference", FILES[1], "--quiet", "--format")
 STAGES = {
-    "read the files": ("batch.issuing", "read_paths"),
-    "store and clean": ("batch.issuing", "store_deliveries"),
+    "read the files": ("batch.one_step", "_read"),
+    "store and clean": ("batch.loading", "store_deliveries"),
     "read the views": ("batch.reporting", "read_job"),
     "assess": ("batch.job", "assess_job"),
     "draw the charts": ("report.files", "draw_charts"),
@@ -35,9 +35,9 @@ def print_stages() -> None:
 
     def watched(stage, function):
         @wraps(function)
-        def call(*arguments):
+        def call(*arguments, **named):
             began = time.perf_counter()
-            result = function(*arguments)
+            result = function(*arguments, **named)
             spent_s[stage] += time.perf_counter() - began
             return result
 

@@ -16,6 +16,7 @@ from reportgen.results.climate import (
     HourMean,
     MonthHour,
     MonthMean,
+    PeriodFit,
     PooledMonth,
     ProfilePoint,
     RoseSector,
@@ -102,7 +103,12 @@ def _at_height(site: Site, main: Height, shear: Shear, height_m: float) -> Profi
 
 
 def assess_climate(
-    site: Site, hub: Hub, heights: tuple[Height, ...], shear: Shear, distributions: tuple[DistributionFit, ...]
+    site: Site,
+    hub: Hub,
+    heights: tuple[Height, ...],
+    shear: Shear,
+    by_period: tuple[PeriodFit, ...],
+    distributions: tuple[DistributionFit, ...],
 ) -> Climate:
     main = next(height for height in heights if height.height_m == site.main_height_m)
     viable_wm2 = site.settings.climate.viable_power_density_wm2
@@ -117,7 +123,6 @@ def assess_climate(
         h for h in range(_LOWEST_M, _HIGHEST_M + 1) if _at_height(site, main, shear, h).power_density_wm2 >= viable_wm2
     )
     errors = {method: abs(fit.power_density_error) for method, fit in vars(main.weibull).items() if fit}
-    by_period = fits.period_fits(site)
     rose = site.attempt("climate.rose", lambda: _rose(site, main)) or ()
     profile_m = sorted({*map(float, _PROFILE_HEIGHTS_M), main.height_m, site.hub_height_m})
     return Climate(

@@ -86,8 +86,11 @@ class Site:
 
     @cached_property
     def levels(self) -> dict[float, pl.DataFrame]:
-        """The view `wind`, by height."""
-        return {float(str(key[0])): frame for key, frame in self["wind"].partition_by("height_m", as_dict=True).items()}
+        """The view `wind`, by height. It comes sorted, so each is a slice and no copy."""
+        wind, levels = self["wind"], dict[float, pl.DataFrame]()
+        for records, height_m in wind["height_m"].rle().struct.unnest().rows():
+            levels[height_m] = wind.slice(sum(level.height for level in levels.values()), records)
+        return levels
 
     @cached_property
     def resolutions_ms(self) -> dict[float, float | None]:

@@ -11,7 +11,7 @@ from reportgen.assessment.chains import assess_markov, count_chains
 from reportgen.assessment.climate import assess_climate
 from reportgen.assessment.energy import assess_energy
 from reportgen.assessment.evidence import assess_evidence
-from reportgen.assessment.fits import assess_distributions, assess_heights
+from reportgen.assessment.fits import assess_distributions, assess_heights, period_fits
 from reportgen.assessment.hub import RECORD_COLUMNS, Hub, hub_records
 from reportgen.assessment.long_term import assess_long_term
 from reportgen.assessment.plant import plant_for
@@ -49,13 +49,14 @@ def assess_station(site: Site, open_sql: OpenSql, issued_at: datetime) -> tuple[
     """The assessment, and the hourly hub-height series behind its chains."""
     note_data_assumptions(site)
     with at_hub(site, open_sql) as (shear, hub), ThreadPoolExecutor(1) as beside:
+        # Queries and large arrays leave the interpreter free. What runs beside must note no assumption.
+        families, periods = beside.submit(assess_distributions, site), beside.submit(period_fits, site)
         counts = site.attempt("markov", lambda: count_chains(site, hub))
-        # The longest chapter is nearly all large arrays, which leave the interpreter free for the others.
         synthetic = beside.submit(assess_synthesis, site, hub.hourly, counts) if counts else None
         quality, heights = assess_quality(site), assess_heights(site)
         main = next(height for height in heights if height.height_m == site.main_height_m)
-        distributions = site.attempt("distributions", lambda: assess_distributions(site))
-        climate = assess_climate(site, hub, heights, shear, distributions or ())
+        distributions = site.attempt("distributions", families.result)
+        climate = assess_climate(site, hub, heights, shear, periods.result(), distributions or ())
         turbulence = site.attempt("turbulence", lambda: assess_turbulence(site))
         long_term = site.attempt("long_term", lambda: assess_long_term(site, hub))
         extreme = site.attempt("extreme_wind", lambda: assess_extremes(site, hub, shear, long_term))

@@ -1,7 +1,7 @@
 """Loads files into stations."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -218,13 +218,17 @@ def _store_delivery(database: Database, delivery: Delivery) -> Loaded:
     return loaded
 
 
-def store_deliveries(project: Project, deliveries: list[Delivery], listener: Listener) -> list[Loaded]:
+def store_deliveries(
+    project: Project, deliveries: list[Delivery], listener: Listener, before_commit: Callable[[], None] = lambda: None
+) -> list[Loaded]:
     """All of them, in one transaction."""
     with (
         listener.working("Storing and cleaning"),
         writing(project.options.database, project.options.wait_s) as database,
     ):
-        return [_store_delivery(database, delivery) for delivery in deliveries]
+        loaded = [_store_delivery(database, delivery) for delivery in deliveries]
+        before_commit()
+        return loaded
 
 
 def load(

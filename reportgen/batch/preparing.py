@@ -13,6 +13,7 @@ from reportgen.cleaning.merging import merge_weather, merge_wind, step_starts
 from reportgen.cleaning.rules import apply_rules
 from reportgen.cleaning.sensors import FLAGS, Mast, Sensor
 from reportgen.cleaning.site import settle_site
+from reportgen.models.arrays import Ints
 from reportgen.store import derived
 from reportgen.store.database import Database
 from reportgen.store.files import channel_rows, source_files, station_key
@@ -39,13 +40,20 @@ def _read_mast(database: Database, key: int, station_id: str, step_s: int) -> tu
     time_s = derived.sample_times(database, key).dt.epoch("s").to_numpy()
     mast, stored = Mast(time_s, step_s, []), []
     rows = channel_rows(database, station_id)
-    for row in rows:
-        samples = derived.channel_samples(database, key, row["channel_key"])
-        at = np.searchsorted(time_s, samples["time_utc"].dt.epoch("s").to_numpy())
+    marked = derived.marked_samples(database, key).with_columns(pl.col("flag").cast(pl.Enum(FLAGS)).to_physical())
+    marks = marked.partition_by("channel_key", as_dict=True)
+
+    def places(samples: pl.DataFrame) -> Ints | slice:
+        own_s = samples["time_s"].to_numpy()
+        return slice(None) if np.array_equal(own_s, time_s) else np.searchsorted(time_s, own_s)
+
+    channels = derived.channel_samples(database, key, [row["channel_key"] for row in rows], len(time_s))
+    for row, samples in zip(rows, channels, strict=True):
         values, suspect, flags = mast.blank(), np.zeros(len(time_s), bool), np.zeros(len(time_s), np.int8)
-        values[at], suspect[at] = samples["value"].to_numpy(), samples["suspect"].to_numpy()
-        if samples["flag"].count():
-            flags[at] = samples["flag"].fill_null("").cast(pl.Enum(FLAGS)).to_physical().to_numpy()
+        values[places(samples)] = samples["value"].to_numpy()
+        if (own := marks.get((row["channel_key"],))) is not None:
+            at = places(own)
+            suspect[at], flags[at] = own["suspect"].to_numpy(), own["flag"].to_numpy()
         parent = next(
             (r["channel"] for r in rows if (r["column_name"], r["height_m"]) == (row["parent"], row["height_m"])),
             None,
@@ -70,15 +78,7 @@ def prepare(database: Database, station_id: str, resolved: Resolved) -> Prepared
     changes, flagged, newly = [], {}, {}
     for sensor, before in zip(mast.sensors, stored, strict=True):
         changed = sensor.flags != before
-        changes.append(
-            pl.DataFrame(
-                {"time_utc": mast.time_s[changed] * 1_000_000, "flag": pl.Series(FLAGS).gather(sensor.flags[changed])}
-            ).select(
-                pl.col("time_utc").cast(pl.Datetime("us")),
-                pl.col("flag").replace("", None),
-                channel_key=pl.lit(sensor.key, pl.Int32),
-            )
-        )
+        changes.append((np.full(changed.sum(), sensor.key, np.int32), mast.time_s[changed], sensor.flags[changed]))
         for code in np.flatnonzero(np.bincount(sensor.flags)[1:]) + 1 if sensor.parent is None else ():
             now = sensor.flags == code
             flagged[sensor.name, FLAGS[code]] = int(now.sum())
@@ -86,7 +86,13 @@ def prepare(database: Database, station_id: str, resolved: Resolved) -> Prepared
                 lately = (mast.time_s <= previous_end) & (mast.time_s > previous_end - 86400)
                 if (fresh := int((now & (mast.time_s > previous_end)).sum())) and not (before[lately] == code).any():
                     newly[sensor.name, FLAGS[code]] = fresh
-    derived.write_flags(database, key, pl.concat(changes))
+    channel_keys, time_s, codes = map(np.concatenate, zip(*changes, strict=True))
+    columns = {
+        "channel_key": channel_keys,
+        "time_utc": pl.Series(time_s * 1_000_000).cast(pl.Datetime("us")),
+        "flag": pl.Series([None, *FLAGS[1:]]).gather(codes),
+    }
+    derived.write_flags(database, key, pl.DataFrame(columns))
     heights_m = sorted({cup.level_m for cup in mast.of("speed")})
     density = air_densities(mast, heights_m, site["elevation_m"], settings.air.density_kgm3)
     starts_s = step_starts(mast.time_s, mast.step_s)

@@ -1,6 +1,6 @@
 """Imports the heavy libraries on another core while the database is at work."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from threading import Thread
@@ -10,18 +10,22 @@ from reportgen.errors import DataError
 
 def _import(formats: Collection[str]) -> None:
     import_module("reportgen.assessment.station")
+    with import_module("reportgen.store.stations").spare_scratch():
+        pass
+    pages = import_module("reportgen.report.pages")
     if "html" in formats or "pdf" in formats:
-        import_module("reportgen.report.pages").compile_templates()
+        pages.compile_templates()
     if "pdf" in formats:
         with suppress(DataError):  # the report that needs it says so
             import_module("reportgen.report.pdf").load_engine()
 
 
 @contextmanager
-def warming_up(formats: Collection[str]) -> Iterator[None]:
+def warming_up(formats: Collection[str]) -> Iterator[Callable[[], None]]:
+    """Call what it yields when the interpreter is about to be idle."""
     thread = Thread(target=_import, args=(formats,))
-    thread.start()
     try:
-        yield
+        yield thread.start
     finally:
-        thread.join()
+        if thread.is_alive():
+            thread.join()

@@ -66,6 +66,7 @@ def main() -> None:
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
     gc.set_threshold(200_000, 30, 100)  # page layout makes millions of objects that all stay alive
+    sys.setswitchinterval(0.001)  # else each short query waits 5 ms for a thread that is importing
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace", encoding=None if stream.isatty() else "utf-8")

@@ -88,7 +88,7 @@ def assess(
       reportgen assess airport.csv --unit knots --height 10 --brief
     """
     project, flags = o.project_and_flags(locals())
-    from reportgen.batch.issuing import load_and_issue
+    from reportgen.batch.one_step import load_and_issue
     from reportgen.batch.period import parse_period
 
     console, period = Console(quiet), parse_period(start, end)

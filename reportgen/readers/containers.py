@@ -1,14 +1,13 @@
 """Opens files, archives and workbooks by their content, and hands over lines of text or typed frames."""
 
-import gzip
 import io
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO
 
 import polars as pl
 
@@ -17,6 +16,7 @@ from reportgen.readers.text import decode, split_lines
 from reportgen.readers.types import NoWindError, UnreadableError
 
 _DAMAGED_ARCHIVE = (OSError, EOFError, zlib.error, zipfile.BadZipFile, NotImplementedError, RuntimeError)
+_CHUNK_BYTES = 2**24
 _TOO_LARGE = f"it unpacks to more than the limit of {limits.MAX_UNPACKED_BYTES // 2**20:,} MB. Split it by year."
 
 
@@ -51,14 +51,27 @@ def is_clutter(name: str) -> bool:
     return hidden or name.lower().endswith((".part", ".tmp", ".crdownload", ".filepart"))
 
 
+def _gunzipped(data: bytes) -> Iterator[bytes]:
+    """The gzip module works in steps so small that a second thread slows it to a third."""
+    stream = None
+    for start in range(0, len(data), 2**18):
+        rest = data[start : start + 2**18]
+        while rest := rest if stream else rest.lstrip(b"\0"):  # members may follow each other, and be padded
+            stream = stream or zlib.decompressobj(wbits=31)
+            yield stream.decompress(rest, _CHUNK_BYTES)
+            rest, stream = (stream.unused_data, None) if stream.eof else (stream.unconsumed_tail, stream)
+    if stream:
+        raise EOFError("it ends before its end mark")
+
+
 def unpack(data: bytes, name: str) -> Iterator[tuple[str, str, bytes]]:
     """(member, file name, content) of everything inside, with one size budget for all levels."""
     budget = limits.MAX_UNPACKED_BYTES
 
-    def drain(stream: IO[bytes] | gzip.GzipFile) -> bytes:
+    def drain(chunks: Iterable[bytes]) -> bytes:
         nonlocal budget
         content = io.BytesIO()
-        while chunk := stream.read(2**24):
+        for chunk in chunks:
             budget -= content.write(chunk)
             if budget < 0:
                 raise UnreadableError(_TOO_LARGE)
@@ -68,7 +81,7 @@ def unpack(data: bytes, name: str) -> Iterator[tuple[str, str, bytes]]:
         if depth > limits.MAX_ARCHIVE_DEPTH:
             raise UnreadableError("it holds archives within archives. Unpack it first.")
         if data.startswith(b"\x1f\x8b"):
-            content = drain(gzip.GzipFile(fileobj=io.BytesIO(data)))
+            content = drain(_gunzipped(data))
             yield from walk(content, member, name.removesuffix(".gz"), depth + 1)
             return
         if data.startswith(b"PK\x03\x04"):
@@ -82,7 +95,8 @@ def unpack(data: bytes, name: str) -> Iterator[tuple[str, str, bytes]]:
                 for entry in sorted(entries, key=lambda entry: entry.filename):
                     if not is_clutter(entry.filename):
                         inner = "/".join(filter(None, (member, entry.filename)))
-                        yield from walk(drain(archive.open(entry)), inner, PurePosixPath(inner).name, depth + 1)
+                        content = drain(iter(partial(archive.open(entry).read, _CHUNK_BYTES), b""))
+                        yield from walk(content, inner, PurePosixPath(inner).name, depth + 1)
                 return
         yield member, name, data
 

@@ -62,15 +62,21 @@ def _legacy_encoding(data: bytes) -> str:
     return "cp1250" if re.search(rb"[a-z][\xea\xb9\x9c\xb3][a-z]*\x9c|o\x9c\xe6", sample) else "cp1252"
 
 
+def _split(text: str) -> pl.Series:
+    if text.count("\n") > limits.MAX_CELLS // 4:
+        raise UnreadableError(f"it has over {limits.MAX_CELLS // 4:,} lines, which is the limit. Split it by year.")
+    return pl.Series("line", [text]).str.split("\n").explode()
+
+
 def split_lines(text: str) -> pl.Series:
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     for stray in ("\0", "\ufeff", "\x1a", "\u200b"):
         if stray in text:
             text = text.replace(stray, "")
-    if text.count("\n") > limits.MAX_CELLS // 4:
-        raise UnreadableError(f"it has over {limits.MAX_CELLS // 4:,} lines, which is the limit. Split it by year.")
-    lines = pl.Series("line", [text]).str.split("\n").explode()
+    lines = _split(text)
+    if "\r" in text:
+        lines = lines.str.strip_suffix("\r")  # the usual case, with no copy of the text
+        if text.endswith("\r") or lines.str.contains("\r", literal=True).any():
+            lines = _split(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
     too_long = (lines.str.len_bytes() > limits.MAX_LINE_BYTES).arg_true()
     if len(too_long):
         raise NoWindError(

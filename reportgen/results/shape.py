@@ -112,7 +112,8 @@ class TableShape:
 
     def rows(self, document: dict[str, Any]) -> list[list[Any]]:
         objects = [found for place in self.places for found in _at(document, place)]
-        return [[_dig(found, column.path) for column in self.columns] for found in objects]
+        paths = [column.path for column in self.columns]
+        return [[found[path[0]] if len(path) == 1 else _dig(found, path) for path in paths] for found in objects]
 
 
 def _dig(node: Any, path: tuple[str, ...]) -> Any:

@@ -63,8 +63,15 @@ class Database:
             with self.incoming(frame):
                 self.run(f"INSERT INTO {table} BY NAME SELECT * FROM incoming")
 
-    def insert_row(self, table: str, row: Mapping[str, Any]) -> None:
-        self.run(f"INSERT INTO {table} ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})", list(row.values()))
+    def insert_rows(self, table: str, *rows: Mapping[str, Any]) -> None:
+        if rows:
+            places = ", ".join([f"({', '.join('?' * len(rows[0]))})"] * len(rows))
+            values = [row[name] for row in rows for name in rows[0]]
+            self.run(f"INSERT INTO {table} ({', '.join(rows[0])}) VALUES {places}", values)
+
+    def use_one_thread(self) -> None:
+        """Until the file is closed. Many small statements take a third less time if no other thread is woken."""
+        self.run("SET threads = 1")
 
     def next_key(self, table: str, column: str) -> int:
         return int(self.value(f"SELECT coalesce(max({column}), 0) + 1 FROM {table}"))

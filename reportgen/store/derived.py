@@ -1,19 +1,40 @@
 """Reads a station's raw values for cleaning, and writes back what cleaning derives. Only what changed is written."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import polars as pl
 
 from reportgen.store.database import Database
 
+_ROWS_AT_ONCE = 1_500_000
+
 
 def sample_times(database: Database, station_key: int) -> pl.Series:
     return database.frame(f"SELECT DISTINCT time_utc FROM samples WHERE station_key = {station_key}").to_series().sort()
 
 
-def channel_samples(database: Database, station_key: int, channel_key: int) -> pl.DataFrame:
-    where = f"station_key = {station_key} AND channel_key = {channel_key}"
-    return database.frame(f"SELECT time_utc, value, suspect, flag FROM samples WHERE {where}")
+def channel_samples(
+    database: Database, station_key: int, channel_keys: list[int], times: int
+) -> Iterator[pl.DataFrame]:
+    """Each channel's values in turn. One query for many channels is quicker, up to a bound on memory."""
+    together = max(_ROWS_AT_ONCE // max(times, 1), 1)
+    for start in range(0, len(channel_keys), together):
+        keys = channel_keys[start : start + together]
+        samples = database.frame(
+            f"SELECT channel_key, epoch_us(time_utc) // 1000000 AS time_s, value FROM samples "
+            f"WHERE station_key = {station_key} AND channel_key BETWEEN {min(keys)} AND {max(keys)}"
+        )
+        parts = samples.partition_by("channel_key", as_dict=True)
+        yield from (parts.get((key,), samples.clear()) for key in keys)
+
+
+def marked_samples(database: Database, station_key: int) -> pl.DataFrame:
+    """The few values that have a flag, or that their file calls suspect."""
+    return database.frame(
+        "SELECT channel_key, epoch_us(time_utc) // 1000000 AS time_s, suspect, coalesce(flag, '') AS flag "
+        f"FROM samples WHERE station_key = {station_key} AND (suspect OR flag IS NOT NULL)"
+    )
 
 
 def write_flags(database: Database, station_key: int, changes: pl.DataFrame) -> None:

@@ -1,6 +1,7 @@
 """Adds and removes files. Of two values for one channel and time, the one loaded later is in force."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from typing import Any
@@ -53,7 +54,7 @@ def station_key(database: Database, station_id: str, create: bool = False) -> in
             f"station {station_id!r} differs from {twin!r} only in case. Use that spelling, or another name."
         )
     key = database.next_key("stations", "station_key")
-    database.insert_row("stations", {"station_key": key, "station_id": station_id})
+    database.insert_rows("stations", {"station_key": key, "station_id": station_id})
     return key
 
 
@@ -67,34 +68,42 @@ def channel_rows(database: Database, station_id: str) -> list[dict[str, Any]]:
     return database.rows("FROM channels WHERE station_id = ? ORDER BY channel_key", [station_id])
 
 
-def _channel_key(database: Database, station_id: str, channel: Channel, known: list[dict[str, Any]]) -> int:
+def _continued(channel: Channel, known: list[dict[str, Any]]) -> dict[str, Any] | None:
     """A column continues the channel of its name and height. A stated height also settles an assumed one."""
     namesakes = [row for row in known if (row["column_name"], row["quantity"]) == (channel.name, channel.quantity)]
     row = next((row for row in namesakes if row["height_m"] == channel.height_m), None)
-    row = row or next((row for row in namesakes if row["height_assumed"] and not channel.height_assumed), None)
-    facts = {
-        "source_unit": channel.source_unit,
-        "height_m": channel.height_m,
-        "boom_deg": channel.boom_deg,
-        "height_assumed": channel.height_assumed and (row is None or row["height_assumed"]),
-        "parent": channel.parent,
-    }
-    if row is None:
-        key = database.next_key("channels", "channel_key")
-        names = {
-            "channel": channel.name,
-            "column_name": channel.name,
-            "quantity": str(channel.quantity),
-            "unit": STORED[channel.quantity][0],
+    return row or next((row for row in namesakes if row["height_assumed"] and not channel.height_assumed), None)
+
+
+def _channel_keys(database: Database, station_id: str, channels: Sequence[Channel]) -> list[int]:
+    """Adds the channels that are new, and updates the others."""
+    known, first_new_key = channel_rows(database, station_id), database.next_key("channels", "channel_key")
+    keys, new = [], list[dict[str, Any]]()
+    for channel in channels:
+        row = _continued(channel, known)
+        facts = {
+            "source_unit": channel.source_unit,
+            "height_m": channel.height_m,
+            "boom_deg": row["boom_deg"] if row and channel.boom_deg is None else channel.boom_deg,
+            "height_assumed": channel.height_assumed and (row is None or row["height_assumed"]),
+            "parent": channel.parent,
         }
-        database.insert_row("channels", {"channel_key": key, "station_id": station_id} | names | facts)
-        return key
-    if facts["boom_deg"] is None:
-        facts["boom_deg"] = row["boom_deg"]
-    if any(row[name] != value for name, value in facts.items()):
-        settings = ", ".join(f"{name} = ?" for name in facts)
-        database.run(f"UPDATE channels SET {settings} WHERE channel_key = ?", [*facts.values(), row["channel_key"]])
-    return int(row["channel_key"])
+        if row is None:
+            row = facts | {
+                "channel_key": first_new_key + len(new),
+                "station_id": station_id,
+                "channel": channel.name,
+                "column_name": channel.name,
+                "quantity": str(channel.quantity),
+                "unit": STORED[channel.quantity][0],
+            }
+            new.append(row)
+        elif any(row[name] != value for name, value in facts.items()):
+            settings = ", ".join(f"{name} = ?" for name in facts)
+            database.run(f"UPDATE channels SET {settings} WHERE channel_key = ?", [*facts.values(), row["channel_key"]])
+        keys.append(row["channel_key"])
+    database.insert_rows("channels", *new)
+    return keys
 
 
 def _name_channels(database: Database, station_id: str) -> None:
@@ -113,9 +122,8 @@ def _name_channels(database: Database, station_id: str) -> None:
 def add_recording(database: Database, station_id: str, file: FileFacts, recording: Recording, hints: str) -> Overlap:
     key = station_key(database, station_id, create=True)
     file_id = database.next_key("source_files", "file_id")
-    known = channel_rows(database, station_id)
     times = recording.values[TIME]
-    channel_keys = [_channel_key(database, station_id, channel, known) for channel in recording.channels]
+    channel_keys = _channel_keys(database, station_id, recording.channels)
     _name_channels(database, station_id)
     span = {"station": key, "first": times[0], "last": times[-1]}
     in_span = "samples.station_key = $station AND samples.time_utc BETWEEN $first AND $last"
@@ -124,18 +132,20 @@ def add_recording(database: Database, station_id: str, file: FileFacts, recordin
     for channel, channel_key in zip(recording.channels, channel_keys, strict=True):
         suspect = recording.suspect.get(channel.name)
         pieces.append(
-            recording.values.select(
+            recording.values.lazy()
+            .select(
                 channel_key=pl.lit(channel_key, pl.Int32),
                 time_utc=pl.col(TIME),
                 value=recording.values[channel.name],
                 suspect=pl.lit(False) if suspect is None else pl.col(TIME).is_in(suspect.implode()),
-            ).drop_nulls("value")
+            )
+            .drop_nulls("value")
         )
-    with database.incoming(pl.concat(pieces, rechunk=False)):
+    with database.incoming(pl.concat(pieces, rechunk=False).collect(engine="in-memory")):
         database.run(
             f"INSERT INTO samples SELECT {key}, channel_key, {file_id}, time_utc, value, suspect, NULL FROM incoming"
         )
-    database.insert_row(
+    database.insert_rows(
         "source_files",
         asdict(file)
         | {

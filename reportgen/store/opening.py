@@ -26,6 +26,14 @@ _BUSY = re.compile(
 )
 
 
+_accepted: set[tuple[int, ...]] = set()  # states of files that need no second look before writing
+
+
+def _identity(path: Path) -> tuple[int, ...]:
+    status = path.stat()
+    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns
+
+
 def _first_line(error: BaseException) -> str:
     return str(error).split("\n")[0]
 
@@ -92,6 +100,7 @@ def reading(path: Path, wait_s: float) -> Iterator[Database]:
     with _translated(path), _connect(path, True, wait_s) as connection:
         database = Database(connection)
         schema.check_format(database, path)
+        _accepted.add(_identity(path))
         yield database
 
 
@@ -100,15 +109,18 @@ def writing(path: Path, wait_s: float) -> Iterator[Database]:
     """One transaction on an up-to-date database, which is created if need be."""
     with creating(path):
         pass
-    with reading(path, wait_s):  # opening to write could change a file that must be refused
-        pass
+    if _identity(path) not in _accepted:
+        with reading(path, wait_s):  # opening to write could change a file that must be refused
+            pass
     with _translated(path), _connect(path, False, wait_s) as connection:
         database = Database(connection)
+        schema.check_format(database, path)  # a newer release may have been here in between
         if not schema.is_current(database):
             with database.transaction():
                 schema.upgrade(database)
         with database.transaction():
             yield database
+    _accepted.add(_identity(path))
 
 
 @contextmanager
@@ -142,6 +154,7 @@ def _draft_of(path: Path) -> Path:
 def _build(draft: Path, path: Path) -> None:
     with _translated(path), _connect(draft, False, 0) as connection:
         database = Database(connection)
+        database.use_one_thread()
         with database.transaction():
             schema.upgrade(database)
         database.run("CHECKPOINT")
@@ -166,6 +179,7 @@ def creating(path: Path) -> Iterator[None]:
             built.result()
             path.parent.mkdir(parents=True, exist_ok=True)
             _sweep(path)
+            _accepted.add(_identity(draft))
             _link(draft, path)
         except (OSError, DataError) as error:
             cause = error.strerror if isinstance(error, OSError) else _first_line(error.__cause__ or error)

@@ -3,7 +3,7 @@
 import json
 from typing import TYPE_CHECKING, Any
 
-from reportgen.store.database import Database, quoted_name
+from reportgen.store.database import Database, quoted_name, quoted_text
 from reportgen.store.schema import result_shapes, sql_type
 
 if TYPE_CHECKING:
@@ -26,23 +26,25 @@ def table_texts(document: dict[str, Any]) -> dict[str, str]:
 def save_results(database: Database, station_id: str, texts: dict[str, str], hub_wind: "pl.DataFrame") -> None:
     import polars as pl
 
+    database.use_one_thread()
     if database.value("SELECT count(*) FROM results.reports WHERE station_id = ?", [station_id]):
         delete_results(database, station_id)
+    statements = []
     for shape in result_shapes():
         if shape.name in texts:
             structure = json.dumps([dict(enumerate(sql_type(column.member) for column in shape.columns))])
             names = ", ".join(quoted_name(column.name) for column in shape.columns)
-            database.run(
-                f"INSERT INTO results.{shape.name} (station_id, {names}) "
-                f"SELECT ?, unnest(entry) FROM (SELECT unnest(from_json_strict(?, '{structure}')) AS entry)",
-                [station_id, texts[shape.name]],
+            statements.append(
+                f"INSERT INTO results.{shape.name} (station_id, {names}) SELECT {quoted_text(station_id)}, "
+                f"unnest(from_json_strict({quoted_text(texts[shape.name])}, '{structure}'), max_depth := 2)"
             )
+    database.run(";".join(statements))  # with parameters, each statement would be planned twice
     database.insert("results.hub_wind", hub_wind.with_columns(station_id=pl.lit(station_id)))
 
 
 def save_report(database: Database, row: dict[str, Any]) -> None:
     database.run("DELETE FROM reports WHERE station_id = ? AND folder = ?", [row["station_id"], row["folder"]])
-    database.insert_row("reports", row)
+    database.insert_rows("reports", row)
 
 
 def reports_in(database: Database, folder: str) -> dict[str, dict[str, Any]]:
@@ -56,7 +58,7 @@ def save_run(database: Database, run: dict[str, Any], events: list[dict[str, str
     for table in ("runs", "run_events") if run_id else ():
         database.run(f"DELETE FROM {table} WHERE run_id = ?", [run_id])
     run_id = run_id or database.next_key("runs", "run_id")
-    database.insert_row("runs", {"run_id": run_id} | run)
+    database.insert_rows("runs", {"run_id": run_id} | run)
     database.insert(
         "run_events", pl.DataFrame(events).with_columns(run_id=pl.lit(run_id)) if events else pl.DataFrame()
     )

@@ -92,13 +92,15 @@ def is_current(database: Database) -> bool:
 
 
 def upgrade(database: Database) -> None:
+    """It sends few and long scripts, during which the interpreter is free for another thread."""
     for sql in migrations()[int(_meta(database).get("format_version", 0)) :]:
         database.run(sql)
-        _comment(database, sql)
-    for sql in _definitions().values():
-        database.run(sql.replace("\nCREATE ", "\nCREATE OR REPLACE ", 1))
-        _comment(database, sql)
-    _create_results_tables(database)
+        database.run(_comments(sql, _columns(database)))
+    definitions = "\n".join(_definitions().values())
+    database.run(definitions.replace("\nCREATE ", "\nCREATE OR REPLACE "))
+    columns = _columns(database)
+    database.run(_comments(definitions, columns))
+    database.run(_results_tables(columns))
     database.run("DELETE FROM meta WHERE key IN ('format_version', 'definitions')")
     database.run(
         "INSERT INTO meta VALUES ('format_version', ?), ('definitions', ?)",
@@ -111,7 +113,16 @@ def install_bare(database: Database) -> None:
     database.run("\n".join([*migrations(), *_definitions().values()]))
 
 
-def _comment(database: Database, sql: str) -> None:
+def _columns(database: Database) -> dict[str, list[str]]:
+    """By table or view. A name outside the main schema begins with its own."""
+    rows = database.rows(
+        "SELECT concat_ws('.', nullif(schema_name, 'main'), table_name) AS name, list(column_name) AS names "
+        "FROM duckdb_columns() WHERE NOT internal GROUP BY ALL"
+    )
+    return {row["name"]: row["names"] for row in rows}
+
+
+def _comments(sql: str, columns: dict[str, list[str]]) -> str:
     """The lines above a CREATE describe the object, and a comment at a line's end describes that line's column."""
     statements = []
     for header, kind, name, body in _CREATE.findall(sql):
@@ -121,26 +132,23 @@ def _comment(database: Database, sql: str) -> None:
         if kind != "MACRO":
             line = r"^ +(\w+) .*? -- (.*)" if kind == "TABLE" else r"(\w+),? -- (.*)"
             described = shared_columns() | dict(re.findall(line, body, re.MULTILINE))
-            for column in database.connection.sql(f"FROM {name}").columns:
+            for column in columns[name]:
                 statements.append(f"COMMENT ON COLUMN {name}.{quoted_name(column)} IS {quoted_text(described[column])}")
-    database.run(";\n".join(statements) or "SELECT 1")
+    return "".join(f"{statement};\n" for statement in statements or ["SELECT 1"])
 
 
 def sql_type(member: Member) -> str:
     return _SQL_TYPES[member.kind] + "[]" * member.depth
 
 
-def _create_results_tables(database: Database) -> None:
+def _results_tables(existing: dict[str, list[str]]) -> str:
     """Adds the tables and columns that are missing. None is ever dropped, so earlier results stay whole."""
-    existing: dict[str, set[str]] = {}
-    for row in database.rows("SELECT table_name, column_name FROM duckdb_columns() WHERE schema_name = 'results'"):
-        existing.setdefault(row["table_name"], set()).add(row["column_name"])
     statements = []
     for shape in result_shapes():
         table = f"results.{shape.name}"
         columns = {"station_id": "VARCHAR"} | {column.name: sql_type(column.member) for column in shape.columns}
-        if shape.name in existing:
-            new = [name for name in columns if name not in existing[shape.name]]
+        if table in existing:
+            new = [name for name in columns if name not in existing[table]]
             statements += [f"ALTER TABLE {table} ADD COLUMN {quoted_name(name)} {columns[name]}" for name in new]
         else:
             statements.append(
@@ -149,4 +157,4 @@ def _create_results_tables(database: Database) -> None:
         described = {"station_id": shared_columns()["station_id"]} | {c.name: c.description for c in shape.columns}
         statements.append(f"COMMENT ON TABLE {table} IS {quoted_text(shape.description)}")
         statements += [f"COMMENT ON COLUMN {table}.{quoted_name(n)} IS {quoted_text(t)}" for n, t in described.items()]
-    database.run(";\n".join(statements))
+    return ";\n".join(statements)

@@ -42,6 +42,7 @@ _STATIONS = f"SELECT {', '.join(StationRow.__annotations__)} FROM stations"
 SERIES_VIEWS = ("wind", "turbulence", "channels")
 REFERENCE_VIEWS = ("wind", "source_files")
 _REFERENCE_COLUMNS = {"wind": "height_m, time_utc, speed_ms, year, month"}
+_spare: list[Database] = []
 
 
 def station_ids(database: Database) -> list[str]:
@@ -77,7 +78,7 @@ def _read_view(database: Database, station_id: str, name: str, is_reference: boo
     columns = _REFERENCE_COLUMNS.get(name, columns) if is_reference else columns
     frame = database.frame(f"SELECT {columns} FROM {name} WHERE station_id = {quoted_text(station_id)}")
     keys = [key for key in order.split(", ") if key in frame.columns]
-    return frame.sort(keys) if keys and not frame.select(pl.struct(keys)).to_series().is_sorted() else frame
+    return frame.sort(keys) if keys and not frame.is_sorted(keys) else frame
 
 
 def read_station(
@@ -90,7 +91,8 @@ def read_station(
     """The station's rows of each view. With `start` or `end` (local time, end excluded), of that period alone."""
     row = station_row(database, station_id)
     if start or end:
-        with _scratch() as copy:
+        copy = _new_scratch()
+        with copy.connection:
             _copy_period(database, copy, row, start, end)
             return replace(read_station(copy, station_id, views=views), is_period=True)
 
@@ -102,12 +104,23 @@ def read_station(
         return StationData(row, dict(zip(views, pool.map(read, views), strict=True)))
 
 
+def _new_scratch() -> Database:
+    database = Database(duckdb.connect(config={"threads": 1, "autoinstall_known_extensions": False}))
+    schema.install_bare(database)
+    return database
+
+
 @contextmanager
-def _scratch() -> Iterator[Database]:
-    with duckdb.connect(config={"threads": 1, "autoinstall_known_extensions": False}) as connection:
-        database = Database(connection)
-        schema.install_bare(database)
-        yield database
+def spare_scratch() -> Iterator[Database]:
+    """An empty database in memory. Making one takes longer than most queries, so it is emptied and kept."""
+    try:
+        database = _spare.pop()
+    except IndexError:
+        database = _new_scratch()
+    database.run("BEGIN")
+    yield database
+    database.run("ROLLBACK")
+    _spare.append(database)
 
 
 def _copy_period(
@@ -128,7 +141,7 @@ def _copy_period(
             f"station {row.station_id!r} has no valid wind in that period; its record runs from "
             f"{row.first_time_utc + offset:%Y-%m-%d} to {row.last_time_utc + offset:%Y-%m-%d}. Change --from or --to."
         )
-    copy.insert_row("stations", asdict(replace(row, first_time_utc=first, last_time_utc=last)))
+    copy.insert_rows("stations", asdict(replace(row, first_time_utc=first, last_time_utc=last)))
     copy.insert("channels", source.frame("FROM channels WHERE station_id = ?", [row.station_id]))
     overlapping = "station_id = ? AND last_time_utc >= ? AND first_time_utc <= ?"
     copy.insert("source_files", source.frame(f"FROM source_files WHERE {overlapping}", [row.station_id, first, last]))
@@ -160,7 +173,7 @@ class ScratchSeries:
 @contextmanager
 def series_sql(row: StationRow, wind: pl.DataFrame) -> Iterator[ScratchSeries]:
     """`wind` has the columns of wind_records, for one height."""
-    with _scratch() as database:
-        database.insert_row("stations", asdict(row))
+    with spare_scratch() as database:
+        database.insert_rows("stations", asdict(row))
         database.insert("wind_records", wind.with_columns(station_key=pl.lit(row.station_key, pl.Int32)))
         yield ScratchSeries(database, row)

@@ -73,9 +73,9 @@ CREATE TABLE channels (
 
 -- One row per channel and time: the value in force. Query the view observations instead.
 CREATE TABLE samples (
-    station_key INTEGER NOT NULL,
-    channel_key INTEGER NOT NULL,
-    file_id INTEGER NOT NULL,
+    station_key INTEGER NOT NULL USING COMPRESSION rle,
+    channel_key INTEGER NOT NULL USING COMPRESSION rle,
+    file_id INTEGER NOT NULL USING COMPRESSION rle,
     time_utc TIMESTAMP NOT NULL,
     value DOUBLE NOT NULL,
     suspect BOOLEAN NOT NULL, -- True if the file's own quality code rejects the value.

@@ -2,7 +2,7 @@
 CREATE VIEW flag_summary AS
 WITH counted AS (
     SELECT
-        station_id,
+        station_key,
         channel_key,
         flag,
         count(*) AS records,
@@ -10,7 +10,6 @@ WITH counted AS (
         min(time_utc) AS first_time_utc,
         max(time_utc) AS last_time_utc
     FROM samples
-    JOIN (SELECT station_key, station_id FROM stations) USING (station_key)
     GROUP BY ALL
 )
 SELECT
@@ -25,4 +24,5 @@ SELECT
     first_time_utc,
     last_time_utc
 FROM counted
+JOIN (SELECT station_key, station_id FROM stations) USING (station_key)
 JOIN channels USING (station_id, channel_key);

@@ -101,15 +101,14 @@ def test_a_kill_at_any_point_is_mended_by_the_next_run(cli):
         subprocess.run([sys.executable, "-c", KILLER, "0", "run"], capture_output=True, text=True).stdout.split()[-1]
     )
     length_s, undisturbed, chance = time.monotonic() - began, state(), random.Random(1)
-    # Most calls save results, so half of the points are put among the loads. The timed kills land inside calls.
+    # One kill in each fifth of the calls, the first on a new database. The timed kills land inside calls.
     points = [
-        *chance.sample(range(1, 50), 3),
-        *chance.sample(range(50, calls), 2),
+        *(chance.randrange(1 + calls * fifth // 5, calls * (fifth + 1) // 5) for fifth in range(5)),
         *(chance.uniform(0.3, 0.9) * length_s for _ in range(2)),
     ]
     for number, point in enumerate(points):
         start_over()
-        if number % 4:
+        if number % 5:
             shutil.copy("before.db", "wind.duckdb")
         if isinstance(point, int):
             assert (

@@ -63,6 +63,7 @@ ROWS = [["time", "ws", "wd"], *([datetime(2024, 3, 1, h), 5.5 + h, 90 * (h + 1)]
 FRAME = pl.DataFrame(ROWS[1:], ROWS[0], orient="row")
 SAME_TABLE = {
     "gzip": gzip.compress(PLAIN.encode()),
+    "gzip in two parts, padded": gzip.compress(PLAIN[:50].encode()) + gzip.compress(PLAIN[50:].encode()) + bytes(9),
     "zip with a readme": zipped(**{"README.txt": "About these data.\n", "d/a.csv": PLAIN, "__MACOSX/a": "x"}),
     "utf-16": PLAIN.encode("utf-16"),
     "utf-16 without a mark": PLAIN.encode("utf-16-le"),
