@@ -48,7 +48,7 @@ def at_hub(site: Site, open_sql: OpenSql) -> Iterator[tuple[Shear, Hub]]:
 def assess_station(site: Site, open_sql: OpenSql, issued_at: datetime) -> tuple[Assessment, pl.DataFrame]:
     """The assessment, and the hourly hub-height series behind its chains."""
     note_data_assumptions(site)
-    with at_hub(site, open_sql) as (shear, hub), ThreadPoolExecutor(1) as beside:
+    with at_hub(site, open_sql) as (shear, hub), ThreadPoolExecutor(2) as beside:
         # Queries and large arrays leave the interpreter free. What runs beside must note no assumption.
         families, periods = beside.submit(assess_distributions, site), beside.submit(period_fits, site)
         counts = site.attempt("markov", lambda: count_chains(site, hub))

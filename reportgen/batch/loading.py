@@ -1,7 +1,7 @@
 """Loads files into stations."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -23,6 +23,7 @@ from reportgen.readers.mast_metadata import is_mast_metadata
 from reportgen.readers.side_tables import is_cleaning_log
 from reportgen.readers.types import TIME, NoWindError
 from reportgen.settings.project import Keys, Project, merged
+from reportgen.store import derived
 from reportgen.store import files as stored
 from reportgen.store.database import Database
 from reportgen.store.opening import creating, reading_current, writing
@@ -47,6 +48,7 @@ class Loaded:
     notices: list[str] = field(default_factory=list)
     conflicts: list[str] = field(default_factory=list)
     prepared: Prepared | None = None
+    newly_flagged: dict[tuple[str, str], int] = field(default_factory=dict)  # by channel and rule
 
     def all_notices(self) -> list[str]:
         """Those of reading, storing and cleaning. One that not all the files share names its file."""
@@ -200,35 +202,41 @@ def _make_room(database: Database, delivery: Delivery, loaded: Loaded) -> None:
 
 def _store_delivery(database: Database, delivery: Delivery) -> Loaded:
     station_id, resolved, loaded = delivery.station_id, delivery.resolved, Loaded(delivery.station_id)
+    known_faults = derived.latest_flags(database, station_id)  # before a grown file's earlier version goes
     _make_room(database, delivery, loaded)
-    for file in loaded.files:
-        for recording in file.recordings:
-            overlap = stored.add_recording(database, station_id, file.facts, recording, resolved.hints)
-            shared = counted(overlap.values, "value")
-            if overlap.conflicts:
-                loaded.conflicts.append(
-                    f"{file.facts.name} conflicts with earlier files in {overlap.conflicts:,} of the {shared} they "
-                    f"share, such as: {overlap.example}. The file loaded last holds; the view `conflicts` lists them."
-                )
-            elif overlap.values:
-                loaded.notices.append(f"{file.facts.name} repeats {shared} of earlier files, all equal.")
+    arrivals = [
+        stored.add_file(database, station_id, file.facts, recording, resolved.hints)
+        for file in loaded.files
+        for recording in file.recordings
+    ]
     files = stored.source_files(database, station_id)
-    if files and (loaded.files or station_row(database, station_id).digest != station_digest(files, resolved)):
-        loaded.prepared = prepare(database, station_id, resolved)
+    if not files or (not arrivals and station_row(database, station_id).digest == station_digest(files, resolved)):
+        return loaded
+    loaded.prepared = prepare(database, station_id, resolved, arrivals)
+    loaded.newly_flagged = {
+        fault: count
+        for fault, count in loaded.prepared.flagged_at_new_times.items()
+        if fault not in known_faults and fault[1] != "excluded"
+    }
+    for arrival, overlap in zip(arrivals, loaded.prepared.overlaps, strict=True):
+        shared = counted(overlap.values, "value")
+        if overlap.conflicts:
+            loaded.conflicts.append(
+                f"{arrival.file_name} conflicts with earlier files in {overlap.conflicts:,} of the {shared} they "
+                f"share, such as: {overlap.example}. The file loaded last holds; the view `conflicts` lists them."
+            )
+        elif overlap.values:
+            loaded.notices.append(f"{arrival.file_name} repeats {shared} of earlier files, all equal.")
     return loaded
 
 
-def store_deliveries(
-    project: Project, deliveries: list[Delivery], listener: Listener, before_commit: Callable[[], None] = lambda: None
-) -> list[Loaded]:
+def store_deliveries(project: Project, deliveries: list[Delivery], listener: Listener) -> list[Loaded]:
     """All of them, in one transaction."""
     with (
         listener.working("Storing and cleaning"),
         writing(project.options.database, project.options.wait_s) as database,
     ):
-        loaded = [_store_delivery(database, delivery) for delivery in deliveries]
-        before_commit()
-        return loaded
+        return [_store_delivery(database, delivery) for delivery in deliveries]
 
 
 def load(

@@ -57,13 +57,13 @@ def load_and_issue(
     on_loaded: "Callable[[list[Loaded]], None]",
 ) -> "list[Reported]":
     """A reference in `flags` may be a file, which is then loaded as a station of its own, without the hints."""
-    with creating(project.options.database):
+    with creating(project.options.database, in_child=True):
         # Imported only now, so that a new database is built meanwhile.
         from reportgen.batch.issuing import issue
         from reportgen.batch.loading import store_deliveries
 
         deliveries, stations, flags = _read(paths, station_id, project, flags, listener)
-    with warming_up(project.options.formats) as warm_up:
-        on_loaded(store_deliveries(project, deliveries, listener, before_commit=warm_up))
+    with warming_up(project.options.formats):
+        on_loaded(store_deliveries(project, deliveries, listener))
         del deliveries  # the files' values take much memory, and the report reads the database
         return issue(project, stations, flags, period, listener)

@@ -153,7 +153,7 @@ def _load_station(
                 )
     for text in loaded.conflicts:
         outcome.note(name, "warning", "conflict", text)
-    for (channel, rule), count in loaded.prepared.newly_flagged.items() if loaded.prepared else ():
+    for (channel, rule), count in loaded.newly_flagged.items():
         outcome.note(
             name,
             "warning",

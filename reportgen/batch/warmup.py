@@ -1,6 +1,6 @@
 """Imports the heavy libraries on another core while the database is at work."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from threading import Thread
@@ -21,11 +21,10 @@ def _import(formats: Collection[str]) -> None:
 
 
 @contextmanager
-def warming_up(formats: Collection[str]) -> Iterator[Callable[[], None]]:
-    """Call what it yields when the interpreter is about to be idle."""
+def warming_up(formats: Collection[str]) -> Iterator[None]:
     thread = Thread(target=_import, args=(formats,))
+    thread.start()
     try:
-        yield thread.start
+        yield
     finally:
-        if thread.is_alive():
-            thread.join()
+        thread.join()

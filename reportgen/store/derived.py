@@ -11,7 +11,7 @@ _ROWS_AT_ONCE = 1_500_000
 
 
 def sample_times(database: Database, station_key: int) -> pl.Series:
-    return database.frame(f"SELECT DISTINCT time_utc FROM samples WHERE station_key = {station_key}").to_series().sort()
+    return database.frame(f"SELECT DISTINCT time_utc FROM samples WHERE station_key = {station_key}").to_series()
 
 
 def channel_samples(
@@ -35,6 +35,16 @@ def marked_samples(database: Database, station_key: int) -> pl.DataFrame:
         "SELECT channel_key, epoch_us(time_utc) // 1000000 AS time_s, suspect, coalesce(flag, '') AS flag "
         f"FROM samples WHERE station_key = {station_key} AND (suspect OR flag IS NOT NULL)"
     )
+
+
+def latest_flags(database: Database, station_id: str) -> set[tuple[str, str]]:
+    """The channels, each with a rule that rejected some of its values on the record's last day."""
+    rows = database.rows(
+        """SELECT DISTINCT channel, flag FROM observations WHERE station_id = $station AND flag IS NOT NULL
+        AND time_utc > (SELECT last_time_utc - INTERVAL 1 DAY FROM stations WHERE station_id = $station)""",
+        {"station": station_id},
+    )
+    return {(row["channel"], row["flag"]) for row in rows}
 
 
 def write_flags(database: Database, station_key: int, changes: pl.DataFrame) -> None:

@@ -1,4 +1,4 @@
-"""Adds and removes files. Of two values for one channel and time, the one loaded later is in force."""
+"""Adds and removes stations, their files and their channels."""
 
 import json
 from collections.abc import Sequence
@@ -6,16 +6,13 @@ from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from typing import Any
 
-import polars as pl
-
 from reportgen.errors import UsageError
 from reportgen.readers.types import TIME, Channel, Recording
 from reportgen.readers.units import STORED
 from reportgen.store.database import Database
 from reportgen.store.results import delete_results
+from reportgen.store.samples import SAMPLE_COLUMNS, Arrival
 from reportgen.wording import printable
-
-_SAMPLE_COLUMNS = "station_key, channel_key, file_id, time_utc, value, suspect"
 
 
 @dataclass(frozen=True)
@@ -26,13 +23,6 @@ class FileFacts:
     size_bytes: int
     modified_ns: int
     last_line_held: bool
-
-
-@dataclass(frozen=True)
-class Overlap:
-    values: int = 0
-    conflicts: int = 0
-    example: str = ""
 
 
 def utc_now() -> datetime:
@@ -119,32 +109,13 @@ def _name_channels(database: Database, station_id: str) -> None:
             database.run("UPDATE channels SET channel = ? WHERE channel_key = ?", [name, row["channel_key"]])
 
 
-def add_recording(database: Database, station_id: str, file: FileFacts, recording: Recording, hints: str) -> Overlap:
-    key = station_key(database, station_id, create=True)
+def add_file(database: Database, station_id: str, file: FileFacts, recording: Recording, hints: str) -> Arrival:
+    """Enters the file and its channels. Its values follow once they have their flags."""
+    station_key(database, station_id, create=True)
     file_id = database.next_key("source_files", "file_id")
     times = recording.values[TIME]
     channel_keys = _channel_keys(database, station_id, recording.channels)
     _name_channels(database, station_id)
-    span = {"station": key, "first": times[0], "last": times[-1]}
-    in_span = "samples.station_key = $station AND samples.time_utc BETWEEN $first AND $last"
-    overlaps = database.value(f"SELECT count(*) FROM samples WHERE {in_span}", span)
-    pieces = []
-    for channel, channel_key in zip(recording.channels, channel_keys, strict=True):
-        suspect = recording.suspect.get(channel.name)
-        pieces.append(
-            recording.values.lazy()
-            .select(
-                channel_key=pl.lit(channel_key, pl.Int32),
-                time_utc=pl.col(TIME),
-                value=recording.values[channel.name],
-                suspect=pl.lit(False) if suspect is None else pl.col(TIME).is_in(suspect.implode()),
-            )
-            .drop_nulls("value")
-        )
-    with database.incoming(pl.concat(pieces, rechunk=False).collect(engine="in-memory")):
-        database.run(
-            f"INSERT INTO samples SELECT {key}, channel_key, {file_id}, time_utc, value, suspect, NULL FROM incoming"
-        )
     database.insert_rows(
         "source_files",
         asdict(file)
@@ -168,35 +139,7 @@ def add_recording(database: Database, station_id: str, file: FileFacts, recordin
             "notices": list(recording.notices),
         },
     )
-    return _supersede(database, in_span, span | {"file": file_id}) if overlaps else Overlap()
-
-
-def _supersede(database: Database, in_span: str, parameters: dict[str, Any]) -> Overlap:
-    database.run(
-        f"""CREATE OR REPLACE TEMP TABLE replaced AS
-        WITH latest AS (
-            SELECT channel_key, time_utc, value AS new_value FROM samples WHERE {in_span} AND file_id = $file
-        )
-        SELECT {_SAMPLE_COLUMNS}, new_value FROM samples JOIN latest USING (channel_key, time_utc)
-        WHERE {in_span} AND file_id < $file""",
-        parameters,
-    )
-    database.run(f"INSERT INTO superseded_samples SELECT {_SAMPLE_COLUMNS} FROM replaced")
-    database.run(
-        f"""DELETE FROM samples USING replaced WHERE {in_span} AND samples.file_id < $file
-        AND samples.channel_key = replaced.channel_key AND samples.time_utc = replaced.time_utc""",
-        parameters,
-    )
-    differing = database.rows(
-        """SELECT channel, time_utc, value, new_value, name, count(*) OVER () AS conflicts
-        FROM replaced JOIN channels USING (channel_key) JOIN source_files USING (file_id)
-        WHERE abs(value - new_value) > 1e-6 ORDER BY time_utc, channel_key LIMIT 1"""
-    )
-    values = database.value("SELECT count(*) FROM replaced")
-    if not differing:
-        return Overlap(values)
-    example = "{channel} at {time_utc} UTC was {value:g} in {name} and is now {new_value:g}".format(**differing[0])
-    return Overlap(values, differing[0]["conflicts"], example)
+    return Arrival(file_id, file.name, channel_keys, recording)
 
 
 def drop_files(database: Database, station_id: str, file_ids: list[int]) -> None:
@@ -209,7 +152,7 @@ def drop_files(database: Database, station_id: str, file_ids: list[int]) -> None
     if database.value(f"SELECT count(*) FROM superseded_samples WHERE station_key = {key}"):
         database.run(
             f"""CREATE OR REPLACE TEMP TABLE restored AS
-            SELECT {_SAMPLE_COLUMNS} FROM superseded_samples
+            SELECT {SAMPLE_COLUMNS} FROM superseded_samples
             ANTI JOIN (FROM samples WHERE station_key = {key}) USING (channel_key, time_utc)
             WHERE station_key = {key}
             QUALIFY file_id = max(file_id) OVER (PARTITION BY channel_key, time_utc);

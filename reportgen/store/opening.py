@@ -3,6 +3,8 @@
 import os
 import re
 import shutil
+import subprocess
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -160,8 +162,25 @@ def _build(draft: Path, path: Path) -> None:
         database.run("CHECKPOINT")
 
 
+def _build_in_child(draft: Path, path: Path) -> None:
+    """DuckDB takes the interpreter's lock for each of 1,300 statements, so beside imports a thread would crawl."""
+    code = f"import sys, pathlib, {__name__} as own; own._build(*map(pathlib.Path, sys.argv[1:]))"
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    try:
+        subprocess.run([sys.executable, "-Pc", code, draft, path], env=environment, capture_output=True, check=True)
+    except (OSError, subprocess.CalledProcessError):
+        _discard(draft)
+        _build(draft, path)  # to learn why
+
+
+def _discard(draft: Path) -> None:
+    for leftover in (draft, draft.with_name(f"{draft.name}.wal")):
+        with suppress(OSError):
+            leftover.unlink()
+
+
 @contextmanager
-def creating(path: Path) -> Iterator[None]:
+def creating(path: Path, in_child: bool = False) -> Iterator[None]:
     """Makes the database, if there is none, while the caller is busy. It appears only if the caller succeeds.
 
     It is built under another name, so that a kill cannot leave half of one.
@@ -173,7 +192,7 @@ def creating(path: Path) -> Iterator[None]:
     draft = _draft_of(folder / path.name)
     try:
         with ThreadPoolExecutor(1) as pool:
-            built = pool.submit(_build, draft, path)
+            built = pool.submit(_build_in_child if in_child else _build, draft, path)
             yield
         try:
             built.result()
@@ -187,9 +206,7 @@ def creating(path: Path) -> Iterator[None]:
                 f"{path} cannot be created ({cause}). Name a writable place with free space, with --db."
             ) from error
     finally:
-        for leftover in (draft, draft.with_name(f"{draft.name}.wal")):
-            with suppress(OSError):
-                leftover.unlink()
+        _discard(draft)
 
 
 def _link(draft: Path, path: Path) -> None:

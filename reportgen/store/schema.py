@@ -92,7 +92,6 @@ def is_current(database: Database) -> bool:
 
 
 def upgrade(database: Database) -> None:
-    """It sends few and long scripts, during which the interpreter is free for another thread."""
     for sql in migrations()[int(_meta(database).get("format_version", 0)) :]:
         database.run(sql)
         database.run(_comments(sql, _columns(database)))

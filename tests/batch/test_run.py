@@ -123,6 +123,11 @@ def test_warnings_for_a_silent_logger_and_a_newly_flagged_sensor(run):
     assert {("a", "silent_logger"), ("b", "newly_flagged")} <= set(events)
     assert ("b", "silent_logger") not in events
     assert "logger is silent" in Path("reports/index.html").read_text()
+    append("raw/b.csv", f"{datetime.fromisoformat(start) + timedelta(hours=60)},6.123,100\n")
+    assert ("b", "newly_flagged") not in run()  # the same fault, in a file that has grown
+    assert sql(
+        "SELECT arg_max(flag, time_utc), count(*) FROM observations WHERE station_id = 'b' AND channel = 'ws_80m'"
+    ) == [("stuck", 40 + 61)]
 
 
 def test_the_index_ranks_and_links(cli):

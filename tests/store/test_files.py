@@ -1,5 +1,6 @@
 import hashlib
 import os
+import random
 import shutil
 import subprocess
 import sys
@@ -44,6 +45,26 @@ def test_the_file_loaded_last_holds_and_removing_it_brings_the_others_back(cli):
     assert cli("remove s --file b.csv").code == 0
     assert sql(STATE) == before
     assert sql("SELECT count(*), sum(speed_ms) FROM wind") == [pytest.approx((60, whole["ws_80m"].head(60).sum()))]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_overlapping_files_end_as_one_file_of_the_values_in_force(seed):
+    chance, in_force = random.Random(seed), []
+    for number in range(4):
+        speed = pl.when(pl.int_range(120).is_between(*sorted(chance.sample(range(120), 2)))).then(6.123)
+        holed = pl.when(pl.int_range(120) % chance.randint(2, 9) > 0).then("wd_80m")
+        part = record(120, seed=number).with_columns(holed, ws_80m=speed.otherwise("ws_80m"))
+        in_force.append(part.slice(chance.randrange(70), 50))
+        write(in_force[-1], f"part{number}.csv")
+    reportgen.load(["part0.csv"], "parts")
+    reportgen.load(["part1.csv", "part2.csv"], "parts")
+    reportgen.load(["part3.csv"], "parts")
+    whole = pl.concat(in_force).group_by(pl.first()).agg(pl.all().drop_nulls().last()).sort(pl.first())
+    write(whole, "whole.csv")
+    reportgen.load("whole.csv", "whole")
+    parts, one = (sql(STATE.replace("ORDER", f"WHERE station_id = '{name}' ORDER")) for name in ("parts", "whole"))
+    assert parts == one
+    assert any(flag == "stuck" for *_, flag in one)
 
 
 def test_removing_a_station_leaves_no_row_of_it(cli):
