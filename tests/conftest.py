@@ -30,7 +30,8 @@ def _empty_database(tmp_path_factory):
 @pytest.fixture(autouse=True)
 def _own_folder(tmp_path, monkeypatch, _empty_database):
     # Building an empty database takes a second, so tests in this process copy one that was built once.
-    monkeypatch.setattr(opening, "_build", lambda draft, _: shutil.copyfile(_empty_database, draft))
+    for name in ("_build", "_build_in_child"):
+        monkeypatch.setattr(opening, name, lambda draft, _: shutil.copyfile(_empty_database, draft))
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("REPORTGEN_DEBUG", "1")
 

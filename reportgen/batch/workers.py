@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from polars.exceptions import PanicException
 
 from reportgen.batch.job import Job, Made, make_report
+from reportgen.batch.tuning import before_report, tune_process
 from reportgen.errors import DataError, ReportgenError, UsageError
 
 Finished = tuple[Job, Made | ReportgenError]
@@ -30,24 +31,26 @@ def as_failure(error: BaseException) -> ReportgenError:
 
 
 def _attempt(job: Job) -> Made | ReportgenError:
+    before_report()
     try:
         return make_report(job)
     except (Exception, PanicException) as error:  # noqa: BLE001
         return as_failure(error)
 
 
-def _end_with_parent() -> None:
-    def watch() -> None:
+def _start_worker() -> None:
+    def end_with_parent() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()
             os._exit(1)
 
-    threading.Thread(target=watch, daemon=True).start()
+    tune_process()
+    threading.Thread(target=end_with_parent, daemon=True).start()
 
 
 def _local_pool(workers: int) -> ProcessPoolExecutor:
     # Polars and DuckDB keep threads, which a fork would not survive.
-    return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), initializer=_end_with_parent)
+    return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), initializer=_start_worker)
 
 
 @dataclass(frozen=True)

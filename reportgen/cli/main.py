@@ -1,13 +1,11 @@
 """The `reportgen` command."""
 
-import atexit
-import gc
-import os
 import sys
 from typing import Annotated
 
 import typer
 
+from reportgen.batch.tuning import tune_process
 from reportgen.cli import data, reports, series, sql
 from reportgen.cli.console import fail
 from reportgen.errors import ReportgenError
@@ -62,11 +60,7 @@ for command in (
 
 
 def main() -> None:
-    # The arrays are small, so BLAS threads only cost time, and would make sums depend on the core count.
-    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ.setdefault(name, "1")
-    gc.set_threshold(200_000, 30, 100)  # page layout makes millions of objects that all stay alive
-    sys.setswitchinterval(0.001)  # else each short query waits 5 ms for a thread that is importing
+    tune_process()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace", encoding=None if stream.isatty() else "utf-8")
@@ -75,5 +69,3 @@ def main() -> None:
     except ReportgenError as error:
         fail(error)
         sys.exit(error.exit_code)
-    finally:
-        atexit.register(gc.freeze)  # no need to sort out millions of objects just before the process ends
