@@ -1,12 +1,11 @@
 """The PDF, by WeasyPrint. It can fetch the report's own charts, fonts and logo, and nothing else."""
 
 import contextlib
-import io
 import logging
 import shutil
 import sys
 from collections.abc import Mapping
-from threading import Lock
+from threading import Lock, get_ident
 from typing import Any
 from urllib.request import DataHandler, Request
 
@@ -18,6 +17,7 @@ from reportgen.report.outline import ChartSlot
 from reportgen.report.pages import FONTS_TOKEN, Page, font_faces
 
 _RENDERING = Lock()  # Pango's state is shared by all threads
+_LOADING = Lock()  # two threads that swap standard output at once would put back the wrong one
 _INSTALL_COMMANDS = {
     "apt-get": "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0",
     "dnf": "sudo dnf install pango",
@@ -31,9 +31,25 @@ class NoPdfEngineError(DataError):
     """WeasyPrint's system libraries are missing. The other formats can still be written."""
 
 
+class _MutedForThisThread:
+    """Standard output, less what the calling thread prints. Other threads may be printing results meanwhile."""
+
+    def __init__(self) -> None:
+        self._stream, self._thread = sys.stdout, get_ident()
+
+    def write(self, text: str) -> int:
+        return len(text) if get_ident() == self._thread else self._stream.write(text)
+
+    def flush(self) -> None:
+        self._stream.flush()
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+
 def load_engine() -> Any:
     try:
-        with contextlib.redirect_stdout(io.StringIO()):  # it prints advice of its own among our results
+        with _LOADING, contextlib.redirect_stdout(_MutedForThisThread()):  # a failed import prints advice of its own
             import weasyprint
     except (OSError, ImportError) as error:
         command = next((line for tool, line in _INSTALL_COMMANDS.items() if shutil.which(tool)), None)

@@ -1,0 +1,27 @@
+import builtins
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+from reportgen.report import pdf
+
+
+def test_loading_the_engine_in_the_background_hides_its_advice_and_nothing_else(capsys, monkeypatch):
+    importing, printed, real_import, stdout = threading.Event(), threading.Event(), builtins.__import__, sys.stdout
+
+    def slow_import(name, *arguments):
+        if name != "weasyprint":
+            return real_import(name, *arguments)
+        print("advice")
+        importing.set()
+        return printed.wait(30)
+
+    monkeypatch.setattr(builtins, "__import__", slow_import)
+    with ThreadPoolExecutor(2) as pool:
+        loads = [pool.submit(pdf.load_engine) for _ in range(2)]
+        importing.wait(30)
+        print("a result", flush=True)
+        printed.set()
+    assert all(load.result() for load in loads)
+    assert sys.stdout is stdout
+    assert capsys.readouterr().out == "a result\n"
