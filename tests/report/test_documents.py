@@ -16,6 +16,7 @@ from PIL import Image
 
 import reportgen
 from reportgen.report import numbers
+from reportgen.report.charts.canvas import label_text
 from reportgen.resources import resource
 from tests.support import load, record, report_json, sql, write
 
@@ -304,6 +305,10 @@ def test_the_same_inputs_give_the_same_json_however_they_arrived():
     load(frame, db="b.duckdb")
     reportgen.render("s", "b", ["json"], db="b.duckdb")
     assert report_json("s", "a") == report_json("s", "b")
+
+
+def test_a_long_sensor_name_keeps_its_height_in_a_chart():
+    assert label_text("Horizontal Wind Speed (m/s) at 299m", 20) == "Horizontal Win… 299m"
 
 
 def test_numbers_show_only_the_digits_that_they_have():
