@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import re
 import shutil
 import sys
 from collections.abc import Mapping
@@ -18,6 +19,8 @@ from reportgen.report.pages import FONTS_TOKEN, Page, font_faces
 
 _RENDERING = Lock()  # Pango's state is shared by all threads
 _LOADING = Lock()  # two threads that swap standard output at once would put back the wrong one
+# If a line fits but for its last space, WeasyPrint breaks it after the first word.
+_SPACE_ENDING_A_BLOCK = re.compile(r"[ \n]+(?=</(?:p|dd|li|td|div|caption|figcaption)>)")
 _INSTALL_COMMANDS = {
     "apt-get": "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0",
     "dnf": "sudo dnf install pango",
@@ -95,7 +98,7 @@ def pdf_bytes(page: Page, charts: Mapping[ChartSlot, str]) -> tuple[bytes, list[
 
 def _render(page: Page, charts: Mapping[ChartSlot, str], stand_ins: dict[int, str]) -> bytes:
     weasyprint = load_engine()
-    html = without_emoji(page.html.translate(stand_ins)).replace(
+    html = without_emoji(_SPACE_ENDING_A_BLOCK.sub("", page.html).translate(stand_ins)).replace(
         FONTS_TOKEN, font_faces({weight: f"report:font/{weight}" for weight in FONT_FILES}), 1
     )
     files = {f"report:font/{weight}": ("font/ttf", font_path(weight).read_bytes()) for weight in FONT_FILES}

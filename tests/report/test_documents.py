@@ -308,7 +308,7 @@ def test_the_same_inputs_give_the_same_json_however_they_arrived():
 
 
 def test_a_long_sensor_name_keeps_its_height_in_a_chart():
-    assert label_text("Horizontal Wind Speed (m/s) at 299m", 20) == "Horizontal Win… 299m"
+    assert label_text("Horizontal Wind Speed (m/s) at 299m", 20) == "Horizontal Win…299m"
 
 
 def test_numbers_show_only_the_digits_that_they_have():

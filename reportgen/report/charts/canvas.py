@@ -34,7 +34,7 @@ Limits = tuple[float | None, float | None]
 def label_text(text: str, most: int = 28) -> str:
     """A user's text, made fit for a chart. A long name keeps its end, where a sensor's height stands."""
     text, tail = without_emoji(printable(text)), most // 4
-    return text if len(text) <= most else f"{text[: most - 1 - tail]}…{text[-tail:]}"
+    return text if len(text) <= most else f"{text[: most - 1 - tail]}…{text[-tail:].split(' ', 1)[-1]}"
 
 
 def round_steps(low: float, high: float, most: int) -> list[float]:
