@@ -6,8 +6,9 @@ import re
 import shutil
 import sys
 from collections.abc import Mapping
+from functools import cache
 from threading import Lock, get_ident
-from typing import Any
+from typing import Any, TextIO
 from urllib.request import DataHandler, Request
 
 from markupsafe import escape
@@ -34,11 +35,11 @@ class NoPdfEngineError(DataError):
     """WeasyPrint's system libraries are missing. The other formats can still be written."""
 
 
-class _MutedForThisThread:
-    """Standard output, less what the calling thread prints. Other threads may be printing results meanwhile."""
+class _MutedOutput:
+    """Standard output, less what one thread prints. Other threads may be printing results meanwhile."""
 
-    def __init__(self) -> None:
-        self._stream, self._thread = sys.stdout, get_ident()
+    def __init__(self, stream: TextIO, thread: int) -> None:
+        self._stream, self._thread = stream, thread
 
     def write(self, text: str) -> int:
         return len(text) if get_ident() == self._thread else self._stream.write(text)
@@ -50,10 +51,14 @@ class _MutedForThisThread:
         return getattr(self._stream, name)
 
 
+# Never freed: in Python 3.11, a print under way in another thread holds no reference to it, and would crash.
+_muted_output = cache(_MutedOutput)
+
+
 def load_engine() -> Any:
     try:
-        with _LOADING, contextlib.redirect_stdout(_MutedForThisThread()):  # a failed import prints advice of its own
-            import weasyprint
+        with _LOADING, contextlib.redirect_stdout(_muted_output(sys.stdout, get_ident())):
+            import weasyprint  # if it fails, it prints advice of its own
     except (OSError, ImportError) as error:
         command = next((line for tool, line in _INSTALL_COMMANDS.items() if shutil.which(tool)), None)
         fallback = (

@@ -1,4 +1,5 @@
 import builtins
+import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -25,3 +26,35 @@ def test_loading_the_engine_in_the_background_hides_its_advice_and_nothing_else(
     assert all(load.result() for load in loads)
     assert sys.stdout is stdout
     assert capsys.readouterr().out == "a result\n"
+
+
+def test_a_print_that_outlasts_the_loading_does_not_crash():
+    program = """
+import builtins, sys, threading
+from reportgen.report import pdf
+
+importing, writing, real_import = threading.Event(), threading.Event(), builtins.__import__
+
+def slow_import(name, *arguments):
+    if name != "weasyprint":
+        return real_import(name, *arguments)
+    importing.set()
+    return writing.wait(30)
+
+class SlowOutput:
+    flush = sys.stdout.flush
+
+    def write(self, text):
+        writing.set()
+        loading.join()
+        return sys.__stdout__.write(text)
+
+builtins.__import__, sys.stdout = slow_import, SlowOutput()
+loading = threading.Thread(target=pdf.load_engine)
+loading.start()
+importing.wait(30)
+print("a", "result")
+"""
+    # Development mode overwrites freed memory, so a use of it fails every time.
+    ran = subprocess.run([sys.executable, "-X", "dev", "-c", program], capture_output=True, text=True, check=False)
+    assert (ran.returncode, ran.stdout) == (0, "a result\n")
