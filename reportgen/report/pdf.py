@@ -123,4 +123,8 @@ def _render(page: Page, charts: Mapping[ChartSlot, str], stand_ins: dict[int, st
                 raise ValueError("a report fetches nothing but its own assets")
             return weasyprint.urls.URLFetcherResponse(url, files[url][1], {"Content-Type": files[url][0]})
 
-    return bytes(weasyprint.HTML(string=html, url_fetcher=OwnFilesOnly()).write_pdf())
+    fonts = weasyprint.text.fonts.FontConfiguration()
+    try:
+        return bytes(weasyprint.HTML(string=html, url_fetcher=OwnFilesOnly()).write_pdf(font_config=fonts))
+    finally:
+        fonts.__del__()  # only this removes its temporary folder, and the command ends without collecting garbage

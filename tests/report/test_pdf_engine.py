@@ -3,8 +3,10 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 from reportgen.report import pdf
+from tests.support import process, record, write
 
 
 def test_loading_the_engine_in_the_background_hides_its_advice_and_nothing_else(capsys, monkeypatch):
@@ -58,3 +60,12 @@ print("a", "result")
     # Development mode overwrites freed memory, so a use of it fails every time.
     ran = subprocess.run([sys.executable, "-X", "dev", "-c", program], capture_output=True, text=True, check=False)
     assert (ran.returncode, ran.stdout) == (0, "a result\n")
+
+
+def test_a_pdf_leaves_no_temporary_files():
+    Path("temporary").mkdir()
+    source = write(record(100), "s.csv")
+    ran = process("assess", source, "--format", "pdf", "--brief", env={"TMPDIR": str(Path("temporary").absolute())})
+    assert ran.returncode == 0, ran.stderr
+    assert Path("reports/s/s.pdf").is_file()
+    assert list(Path("temporary").iterdir()) == []
