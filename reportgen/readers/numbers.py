@@ -1,5 +1,6 @@
 """Cells become numbers: decimal commas, missing codes, compass letters and "calm"."""
 
+import math
 import re
 from dataclasses import dataclass
 
@@ -144,14 +145,19 @@ def parse_column(cells: pl.Series, quantity: Quantity | None = None, missing: tu
 
 
 def _without(values: pl.Series, codes: list[float]) -> pl.Series:
+    if not codes and math.isfinite(values.sum()):
+        return values
     gone = ~values.is_finite() | values.is_in(codes) if codes else ~values.is_finite()
     return values.set(gone.fill_null(False), None) if gone.any() else values
 
 
 def drop_missing_codes(values: pl.Series, quantity: Quantity) -> tuple[pl.Series, list[float]]:
     """Takes out the usual codes, except where one is a real value: 99 degrees, 999 hPa, 99 km/h in a storm."""
-    coded = values.is_in([float(code) for code in MISSING_CODES]).fill_null(False)
-    if not coded.any():
+    low, high = values.min(), values.max()
+    if not (isinstance(low, float) and isinstance(high, float)):
+        return values, []
+    within = [float(code) for code in MISSING_CODES if low <= code <= high]
+    if not within or not (coded := values.is_in(within).fill_null(False)).any():
         return values, []
     others = values.filter(~coded).drop_nulls()
     codes = []

@@ -276,7 +276,7 @@ def _recording(
     else:
         shift_s = _stamp_shift_s(clock, layout, hints, columns.names, step_s, notices)
         frame = _one_row_a_time(frame, list(meanings), table, notices)
-        frame = frame.with_columns(pl.col(TIME).dt.offset_by(f"{-shift_s}s"))
+        frame = frame.with_columns(pl.col(TIME) - pl.duration(seconds=shift_s, time_unit="us"))
     frame = frame if frame[TIME].is_sorted() else frame.sort(TIME)
     bad_lines = sorted(table.bad_lines, key=lambda bad: bad.line)
     if bad_lines:

@@ -162,8 +162,8 @@ def find_header(sheet: Sheet, lines: pl.Series) -> Header:
     separator = declared[1] if declared else sheet.separator
     choices = [separator] if separator else [s for s in SEPARATORS if s in _TOKEN or any(s in x for _, x in sample)]
     found = [header for choice in choices if (header := _header_for(sample, choice))]
-    ends_on_header = any(_name_score(split(line, choice)) >= 20 for _, line in sample[-3:] for choice in choices)
-    if ends_on_header and not any(header.line is not None for _, header in found):
+    last_rows = (split(line, choice) for _, line in sample[-3:] for choice in choices)
+    if all(header.line is None for _, header in found) and any(_name_score(row) >= 20 for row in last_rows):
         raise UnreadableError("it has a header but no rows. Export the data again.")
     if not found:
         raise NoWindError(
@@ -249,23 +249,26 @@ def _split_delimited(body: pl.DataFrame, names: list[str], separator: str) -> Ta
     schema = dict.fromkeys(names, pl.String)
     if body.is_empty():
         return Table(pl.DataFrame(schema=schema), body["number"])
-    text = io.BytesIO()
-    text.write((separator.join(f"c{n}" for n in range(len(names))) + "\n").encode())
-    body.select("line").write_csv(text, include_header=False, quote_style="never")
+    written = io.BytesIO()
+    written.write((separator.join(f"c{n}" for n in range(len(names))) + "\n").encode())
+    body.select("line").write_csv(written, include_header=False, quote_style="never")
+    text = written.getvalue()
     cells = pl.read_csv(
-        text.getvalue(),
+        text,
         separator=separator,
         infer_schema=False,
         quote_char='"' if quoted else None,
         truncate_ragged_lines=True,
     )
     cells.columns = names
+    table = Table(cells, body["number"])
+    # If every line reaches the last column and there is no separator to spare, none can have a cell too many.
+    if not cells[names[-1]].has_nulls() and text.count(separator.encode()) == (cells.height + 1) * (len(names) - 1):
+        return table
     bare = body["line"].str.replace_all('"[^"]*"', "x") if quoted else body["line"]
     fields = bare.str.strip_chars_end(f"{separator} ").str.count_matches(separator, literal=True) + 1
-    table = Table(cells, body["number"])
-    named = max(position for position, name in enumerate(names, 1) if name != f"column{position}" or position == 1)
     # Under unnamed padding columns a surplus cell may be a side table; beyond them it has shifted the row.
-    surplus = fields > (len(names) if named < len(names) or named == 1 else named)
+    surplus = fields > len(names)
     if surplus.sum() > 0.5 * len(surplus):
         row = body.filter(surplus).row(0)
         raise UnreadableError(

@@ -15,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_PIECE_LENGTH = 2**20
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
 
 
@@ -23,7 +24,8 @@ def decode(data: bytes) -> tuple[str, tuple[str, ...]]:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data[:2000])
     notices: tuple[str, ...] = ()
     try:
-        text = data.decode(encoding or "utf-8-sig", "replace" if encoding else "strict")
+        after_mark = memoryview(data)[3 * data.startswith(codecs.BOM_UTF8) :]  # utf-8-sig would copy the file
+        text = data.decode(encoding, "replace") if encoding else str(after_mark, "utf-8")
     except UnicodeDecodeError:
         _refuse_binary(data[:4096].decode("latin-1"))
         encoding = _legacy_encoding(data)
@@ -63,9 +65,16 @@ def _legacy_encoding(data: bytes) -> str:
 
 
 def _split(text: str) -> pl.Series:
-    if text.count("\n") > limits.MAX_CELLS // 4:
-        raise UnreadableError(f"it has over {limits.MAX_CELLS // 4:,} lines, which is the limit. Split it by year.")
-    return pl.Series("line", [text]).str.split("\n").explode()
+    """In pieces, so that the copies made on the way use the same memory again."""
+    pieces, start, count = [], 0, 0
+    while start <= len(text):
+        end = text.find("\n", start + _PIECE_LENGTH)
+        end = len(text) if end < 0 else end
+        pieces.append(pl.Series("line", [text[start:end]]).str.split("\n").explode())
+        start, count = end + 1, count + len(pieces[-1])
+        if count - 1 > limits.MAX_CELLS // 4:
+            raise UnreadableError(f"it has over {limits.MAX_CELLS // 4:,} lines, which is the limit. Split it by year.")
+    return pl.concat(pieces, rechunk=True)
 
 
 def split_lines(text: str) -> pl.Series:
