@@ -61,7 +61,11 @@ def gather(database: Database, key: int, station_id: str, step_s: int, arrivals:
             if row["channel_key"] in arrival.channel_keys:
                 new, new_suspect = (column.to_numpy() for column in arrival.column(row["channel_key"]))
                 given = ~np.isnan(new)
-                values[at[given]], suspect[at[given]], flags[at[given]] = new[given], new_suspect[given], _ARRIVING
+                if len(at) == len(time_s) and given.all():  # the usual first load, with nothing to pick
+                    values[:], suspect[:], flags[:] = new, new_suspect, _ARRIVING
+                else:
+                    own_at = at[given]
+                    values[own_at], suspect[own_at], flags[own_at] = new[given], new_suspect[given], _ARRIVING
         parent = next(
             (r["channel"] for r in rows if (r["column_name"], r["height_m"]) == (row["parent"], row["height_m"])),
             None,

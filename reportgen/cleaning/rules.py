@@ -183,15 +183,12 @@ def _cold(mast: Mast, settings: Cleaning) -> Bools:
 
 def _frozen_solid(mast: Mast, cup: Sensor, resting: Bools) -> Bools:
     """Cup and vane both motionless for hours in frost. Coarse data cannot tell this from a calm."""
-    if speed_resolution_ms(cup.valid):
-        return np.zeros(len(resting), dtype=bool)
-    temperature_c, direction_deg = (
-        mast.nearest("temperature", cup.level_m)[0],
-        mast.nearest("direction", cup.level_m)[0],
-    )
     hours = mast.records_in(4, 6)
-    still = (faults.repeat_lengths(cup.valid) >= hours) & (faults.repeat_lengths(direction_deg) >= hours)
-    return np.asarray(resting & still & (temperature_c <= 0))
+    still = resting & (faults.repeat_lengths(cup.valid) >= hours)
+    if not still.any() or speed_resolution_ms(cup.valid):
+        return np.zeros(len(resting), dtype=bool)
+    temperature_c, direction_deg = (mast.nearest(name, cup.level_m)[0] for name in ("temperature", "direction"))
+    return np.asarray(still & (faults.repeat_lengths(direction_deg) >= hours) & (temperature_c <= 0))
 
 
 def _disagreement(mast: Mast, settings: Cleaning) -> None:

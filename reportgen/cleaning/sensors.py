@@ -64,5 +64,6 @@ class Mast:
         values, heights_m = self.blank(), self.blank()
         for sensor in sorted(self.of(quantity), key=lambda sensor: (abs(sensor.level_m - height_m), sensor.name)):
             open_records = np.isnan(values) & ~np.isnan(sensor.valid)
-            values[open_records], heights_m[open_records] = sensor.valid[open_records], sensor.level_m
+            np.copyto(values, sensor.valid, where=open_records)
+            np.copyto(heights_m, sensor.level_m, where=open_records)
         return values, heights_m

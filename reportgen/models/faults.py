@@ -76,7 +76,8 @@ def excursions(values: Floats, time_s: Ints, step_s: int, jump: float) -> Bools:
 
 
 def angle_between(first_deg: Floats, second_deg: float) -> Floats:
-    return np.asarray(np.abs((first_deg - second_deg + 180) % 360 - 180))
+    apart_deg = first_deg - second_deg
+    return np.asarray(np.abs(apart_deg - 360 * np.round(apart_deg / 360)))  # % takes ten times as long
 
 
 def in_tower_wake(direction_deg: Floats, boom_deg: float | None, sector_deg: float) -> Bools:

@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from reportgen.readers.types import TIME, Recording
 from reportgen.store.database import Database, quoted_text
 
 SAMPLE_COLUMNS = "station_key, channel_key, file_id, time_utc, value, suspect"
+_ROWS_AT_ONCE = 3_000_000  # they are copied on their way to DuckDB
 
 
 @dataclass(frozen=True)
@@ -21,13 +24,16 @@ class Arrival:
     channel_keys: list[int]
     recording: Recording
 
+    @cached_property
+    def _none_suspect(self) -> pl.Series:
+        return pl.repeat(False, self.recording.values.height, eager=True)
+
     def column(self, channel_key: int) -> tuple[pl.Series, pl.Series]:
         """For each row of the recording, the channel's value and whether the file calls it suspect."""
         name, frame = self.recording.channels[self.channel_keys.index(channel_key)].name, self.recording.values
-        times = self.recording.suspect.get(name)
-        return frame[name], pl.repeat(False, frame.height, eager=True) if times is None else frame[TIME].is_in(
-            times.implode()
-        )
+        if (times := self.recording.suspect.get(name)) is None:
+            return frame[name], self._none_suspect
+        return frame[name], frame[TIME].is_in(times.implode())
 
 
 @dataclass(frozen=True)
@@ -35,6 +41,13 @@ class Overlap:
     values: int = 0
     conflicts: int = 0
     example: str = ""
+
+
+def _rows(arrival: Arrival, channel_key: int, codes: pl.Series) -> pl.DataFrame:
+    times, (values, suspect) = arrival.recording.values[TIME], arrival.column(channel_key)
+    keys = np.full(len(times), channel_key, np.int32)
+    rows = pl.DataFrame({"key": keys, "time_utc": times, "value": values, "suspect": suspect, "code": codes})
+    return rows.drop_nulls("value") if values.has_nulls() else rows
 
 
 def add_samples(
@@ -45,17 +58,13 @@ def add_samples(
     span = {"station": station_key, "first": times[0], "last": times[-1]}
     in_span = "samples.station_key = $station AND samples.time_utc BETWEEN $first AND $last"
     overlaps = database.value(f"SELECT count(*) FROM samples WHERE {in_span}", span)
-    pieces = []
-    for key, own_codes in zip(arrival.channel_keys, codes, strict=True):
-        values, suspect = arrival.column(key)
-        keys = pl.repeat(key, len(times), dtype=pl.Int32, eager=True)
-        piece = pl.DataFrame({"key": keys, "time_utc": times, "value": values, "suspect": suspect, "code": own_codes})
-        pieces.append(piece.drop_nulls("value") if values.has_nulls() else piece)
-    with database.incoming(pl.concat(pieces, rechunk=False)):
-        database.run(
-            f"INSERT INTO samples SELECT {station_key}, key, {arrival.file_id}, time_utc, value, suspect, "
-            f"CASE WHEN code > 0 THEN [{', '.join(map(quoted_text, flags))}][code + 1] END FROM incoming"
-        )
+    channels, together = list(zip(arrival.channel_keys, codes, strict=True)), max(_ROWS_AT_ONCE // len(times), 1)
+    for start in range(0, len(channels), together):
+        with database.incoming(pl.concat(_rows(arrival, *channel) for channel in channels[start : start + together])):
+            database.run(
+                f"INSERT INTO samples SELECT {station_key}, key, {arrival.file_id}, time_utc, value, suspect, "
+                f"CASE WHEN code > 0 THEN [{', '.join(map(quoted_text, flags))}][code + 1] END FROM incoming"
+            )
     return _supersede(database, in_span, span | {"file": arrival.file_id}) if overlaps else Overlap()
 
 
