@@ -103,7 +103,7 @@ def assess_heights(site: Site) -> tuple[Height, ...]:
 
 def period_fits(site: Site) -> tuple[PeriodFit, ...]:
     found = []
-    for height_m, level in site.levels.items():
+    for height_m, level in site.levels_by_speed.items():
         for grouping, (keys, view) in _GROUPINGS.items():
             stored = site[view].filter(height_m=height_m).rows_by_key(keys, named=True, unique=True) if view else {}
             for key, part in _groups(level, keys):
@@ -150,11 +150,11 @@ def period_fits(site: Site) -> tuple[PeriodFit, ...]:
 
 
 def sector_fits(site: Site) -> tuple[SectorFit, ...]:
-    level = site.levels[site.main_height_m].drop_nulls("direction_deg")
+    level = site.levels_by_speed[site.main_height_m].drop_nulls("direction_deg")
     level = level.with_columns(octant=(pl.col("direction_deg") / 45 + 0.5).floor().cast(pl.Int32) % 8)
     found = []
     for keys in (("octant",), ("month", "octant")):
-        for key, part in _groups(level.sort(keys), keys):
+        for key, part in sorted(_groups(level, keys), key=lambda group: tuple(group[0].values())):
             sample = _sample(site, site.main_height_m, floats(part["speed_ms"]), MIN_CELL_RECORDS)
             k = c_ms = r = None
             if sample:
@@ -203,7 +203,7 @@ def family_curves(site: Site, fits: tuple[DistributionFit, ...]) -> tuple[Family
 
 def assess_distributions(site: Site) -> tuple[DistributionFit, ...]:
     found = []
-    for height_m, level in site.levels.items():
+    for height_m, level in site.levels_by_speed.items():
         by_season = {key["season"]: part for key, part in _groups(level, ("season",))}
         for period, part in {"all": level, **{s: by_season[s] for s in site.seasons if s in by_season}}.items():
             speed_ms = floats(part["speed_ms"])

@@ -93,6 +93,12 @@ class Site:
         return levels
 
     @cached_property
+    def levels_by_speed(self) -> dict[float, pl.DataFrame]:
+        """What the fits need of each level, sorted by speed once for all of them."""
+        unused = ("height_m", "time_utc", "time_local", "speed_sd_ms", "gust_ms", "sector", "hour")
+        return {h: level.drop(unused).sort("speed_ms", maintain_order=True) for h, level in self.levels.items()}
+
+    @cached_property
     def resolutions_ms(self) -> dict[float, float | None]:
         return {height_m: speed_resolution_ms(floats(level["speed_ms"])) for height_m, level in self.levels.items()}
 

@@ -48,15 +48,15 @@ def at_hub(site: Site, open_sql: OpenSql) -> Iterator[tuple[Shear, Hub]]:
 def assess_station(site: Site, open_sql: OpenSql, issued_at: datetime) -> tuple[Assessment, pl.DataFrame]:
     """The assessment, and the hourly hub-height series behind its chains."""
     note_data_assumptions(site)
-    with at_hub(site, open_sql) as (shear, hub), ThreadPoolExecutor(2) as beside:
-        # Queries and large arrays leave the interpreter free. What runs beside must note no assumption.
-        families, periods = beside.submit(assess_distributions, site), beside.submit(period_fits, site)
+    with at_hub(site, open_sql) as (shear, hub), ThreadPoolExecutor(1) as beside:
         counts = site.attempt("markov", lambda: count_chains(site, hub))
-        synthetic = beside.submit(assess_synthesis, site, hub.hourly, counts) if counts else None
-        quality, heights = assess_quality(site), assess_heights(site)
+        heights = assess_heights(site)
         main = next(height for height in heights if height.height_m == site.main_height_m)
-        distributions = site.attempt("distributions", families.result)
-        climate = assess_climate(site, hub, heights, shear, periods.result(), distributions or ())
+        distributions = site.attempt("distributions", lambda: assess_distributions(site))
+        periods = period_fits(site)
+        # By now the views have been read, and a core is free. What runs beside must note no assumption.
+        synthetic = beside.submit(assess_synthesis, site, hub.hourly, counts) if counts else None
+        climate = assess_climate(site, hub, heights, shear, periods, distributions or ())
         turbulence = site.attempt("turbulence", lambda: assess_turbulence(site))
         long_term = site.attempt("long_term", lambda: assess_long_term(site, hub))
         extreme = site.attempt("extreme_wind", lambda: assess_extremes(site, hub, shear, long_term))
@@ -75,6 +75,7 @@ def assess_station(site: Site, open_sql: OpenSql, issued_at: datetime) -> tuple[
         else:
             site.omitted["synthesis"] = site.omitted["markov"]
         hub_wind = hub.hourly.frame.select("height_m", "time_local", "speed_ms", "direction_deg")
+    quality = assess_quality(site)  # last, as its views are the slowest to arrive
     evidence = assess_evidence(site, quality, shear, long_term)
     findings = Findings(evidence, quality, shear, climate, turbulence, long_term, energy, matching, extreme)
     assessment = Assessment(

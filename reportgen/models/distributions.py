@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from reportgen.models import weibull
-from reportgen.models.arrays import Floats
+from reportgen.models.arrays import Floats, Ints
 
 FAMILIES = ("weibull", "gamma", "lognormal")
 _TINY = 1e-300
@@ -22,6 +22,14 @@ _LEVELS = (0.25, 0.10, 0.05, 0.025, 0.01)
 _NORMAL_POINTS = (0.470, 0.631, 0.752, 0.873, 1.035)
 _WEIBULL_POINTS = (0.474, 0.637, 0.757, 0.877, 1.038)
 _GAMMA_POINTS_AT_SHAPE_1 = (0.486, 0.657, 0.786, 0.917, 1.092)  # they fall to the normal's as 1/shape does
+
+
+def _tally(values: Floats) -> tuple[Floats, Ints]:
+    """The distinct values and their counts. Sorting is most of a fit's cost, so values in order are not sorted."""
+    if not len(values) or (values[1:] < values[:-1]).any():
+        return np.unique(values, return_counts=True)
+    starts = np.flatnonzero(np.concatenate([[True], values[1:] != values[:-1]]))
+    return values[starts], np.diff(starts, append=len(values))
 
 
 @dataclass(frozen=True)
@@ -37,7 +45,7 @@ class Sample:
     def of(cls, speed_ms: Floats, calm_ms: float = 0.0, resolution_ms: float | None = None) -> Self:
         """With a resolution, each speed stands for the interval that rounds to it."""
         speeds = np.round(speed_ms / resolution_ms) * resolution_ms if resolution_ms else speed_ms
-        distinct, counts = np.unique(speeds[(speed_ms > calm_ms) & (speeds > 0)], return_counts=True)
+        distinct, counts = _tally(speeds[(speed_ms > calm_ms) & (speeds > 0)])
         # Airports report anything under three knots as calm; a few stray lower values must not hide that.
         while resolution_ms and counts.sum() < len(speeds) and len(counts) > 4 and counts[0] < 0.03 * counts[1:3].max():
             distinct, counts = distinct[1:], counts[1:]
