@@ -5,10 +5,12 @@ from contextlib import contextmanager, suppress
 from importlib import import_module
 from threading import Thread
 
+from reportgen.batch.tuning import defer_unused_imports
 from reportgen.errors import DataError
 
 
 def _import(formats: Collection[str]) -> None:
+    defer_unused_imports()
     import_module("reportgen.assessment.station")
     with import_module("reportgen.store.stations").spare_scratch():
         pass

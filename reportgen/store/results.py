@@ -38,7 +38,8 @@ def save_results(database: Database, station_id: str, texts: dict[str, str], hub
                 f"INSERT INTO results.{shape.name} (station_id, {names}) SELECT {quoted_text(station_id)}, "
                 f"unnest(from_json_strict({quoted_text(texts[shape.name])}, '{structure}'), max_depth := 2)"
             )
-    database.run(";".join(statements))  # with parameters, each statement would be planned twice
+    # With parameters, each statement would be planned twice. The optimizer only costs time here.
+    database.run(";".join(["PRAGMA disable_optimizer", *statements, "PRAGMA enable_optimizer"]))
     database.insert("results.hub_wind", hub_wind.with_columns(station_id=pl.lit(station_id)))
 
 
