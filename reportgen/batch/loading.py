@@ -25,8 +25,9 @@ from reportgen.readers.types import TIME, NoWindError
 from reportgen.settings.project import Keys, Project, merged
 from reportgen.store import derived
 from reportgen.store import files as stored
+from reportgen.store.creating import creating
 from reportgen.store.database import Database
-from reportgen.store.opening import creating, reading_current, writing
+from reportgen.store.opening import reading_current, writing
 from reportgen.store.stations import station_row
 from reportgen.wording import counted, listed
 

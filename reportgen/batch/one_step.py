@@ -10,7 +10,7 @@ from reportgen.batch.period import Period
 from reportgen.batch.warmup import warming_up
 from reportgen.errors import UsageError
 from reportgen.settings.project import Keys, Project
-from reportgen.store.opening import creating
+from reportgen.store.creating import creating
 from reportgen.wording import listed
 
 if TYPE_CHECKING:
@@ -59,11 +59,11 @@ def load_and_issue(
     """A reference in `flags` may be a file, which is then loaded as a station of its own, without the hints."""
     with creating(project.options.database, in_child=True):
         # Imported only now, so that a new database is built meanwhile.
-        from reportgen.batch.issuing import issue
+        from reportgen.batch.issuing import holding_for, issue
         from reportgen.batch.loading import store_deliveries
 
         deliveries, stations, flags = _read(paths, station_id, project, flags, listener)
-    with warming_up(project.options.formats):
+    with warming_up(project.options.formats), holding_for(project, stations):
         on_loaded(store_deliveries(project, deliveries, listener))
         del deliveries  # the files' values take much memory, and the report reads the database
         return issue(project, stations, flags, period, listener)

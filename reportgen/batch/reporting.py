@@ -20,7 +20,9 @@ from reportgen.settings.project import Keys, Project
 from reportgen.store import results, stations
 from reportgen.store.database import Database
 from reportgen.store.files import source_files, station_key, utc_now
+from reportgen.store.holding import Hold, current_hold
 from reportgen.store.opening import reading_current, writing
+from reportgen.store.read_ahead import ReadingAhead
 
 
 @dataclass
@@ -67,13 +69,19 @@ def current_requests(project: Project, station_ids: Sequence[str], flags: Keys) 
     return requests
 
 
-def read_job(database: Database, request: Request, formats: Sequence[str], period: Period) -> Job:
+def read_job(
+    database: Database, request: Request, formats: Sequence[str], period: Period, hold: Hold | None = None
+) -> Job:
+    """With a hold, it returns at once: the views are read beside the assessment, and the file is then released."""
+    ahead = ReadingAhead(database, hold.path) if hold else None
     reference, name = None, _reference_of(request)
     if name is not None:
         if station_key(database, name) is None:
             raise DataError(f"its reference {name!r} has no data yet. Load that station's files, or `reportgen run`.")
-        reference = stations.read_station(database, name, views=stations.REFERENCE_VIEWS)
-    data = stations.read_station(database, request.station_id, period.start, period.end)
+        reference = stations.read_station(database, name, views=stations.REFERENCE_VIEWS, ahead=ahead)
+    data = stations.read_station(database, request.station_id, period.start, period.end, ahead=ahead)
+    if hold and ahead:
+        hold.release_after(ahead.read_all)
     return Job(request, data, reference, tuple(formats), utc_now())
 
 
@@ -145,7 +153,7 @@ def make_reports(
         for request in due:
             try:
                 with reading_current(options.database, options.wait_s) as database:
-                    job = read_job(database, request, options.formats, period)
+                    job = read_job(database, request, options.formats, period, current_hold(options.database))
             except DataError as error:
                 reported[request.station_id] = Reported(request.station_id, error=error)
             else:

@@ -1,5 +1,6 @@
 """The plain data that the store hands to an assessment, and the SQL that an assessment may ask for."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Protocol
@@ -39,7 +40,7 @@ class StationData:
     """One station's rows of the tables and views, by their names in SQL."""
 
     row: StationRow
-    frames: dict[str, pl.DataFrame]
+    frames: Mapping[str, pl.DataFrame]
     is_period: bool = False
 
 

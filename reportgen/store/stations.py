@@ -14,13 +14,13 @@ from reportgen.errors import DataError
 from reportgen.results.inputs import StationData, StationRow
 from reportgen.store import schema
 from reportgen.store.database import Database, quoted_text
+from reportgen.store.read_ahead import ReadingAhead
 from reportgen.wording import listed, nearest
 
-# What a report reads: each view with its columns and its order.
+# What a report reads: each view with its columns and its order. They stand roughly as the assessment needs them.
 _REPORT_VIEWS = {
-    "wind": ("* EXCLUDE (station_id, step_s, is_calm)", "height_m, time_utc"),
-    "weather": ("time_local, irradiance_wm2", "time_local"),
     "height_stats": ("*", "height_m"),
+    "wind": ("* EXCLUDE (station_id, step_s, is_calm)", "height_m, time_utc"),
     "monthly_stats": ("*", "height_m, year, month"),
     "seasonal_stats": ("*", "height_m, year, season"),
     "annual_stats": ("*", "height_m, year"),
@@ -30,6 +30,7 @@ _REPORT_VIEWS = {
     "wind_rose": ("*", "height_m, sector, lower_ms"),
     "speed_histogram": ("*", "height_m, lower_ms"),
     "turbulence": ("*", "height_m, bin_ms"),
+    "weather": ("time_local, irradiance_wm2", "time_local"),
     "coverage": ("*", "height_m, year, month"),
     "channel_coverage": ("*", "channel, year, month"),
     "flag_summary": ("*", "channel, flag"),
@@ -87,6 +88,7 @@ def read_station(
     start: datetime | None = None,
     end: datetime | None = None,
     views: tuple[str, ...] = tuple(_REPORT_VIEWS),
+    ahead: ReadingAhead | None = None,
 ) -> StationData:
     """The station's rows of each view. With `start` or `end` (local time, end excluded), of that period alone."""
     row = station_row(database, station_id)
@@ -100,6 +102,8 @@ def read_station(
         with database.connection.cursor() as cursor:
             return _read_view(Database(cursor), station_id, name, views == REFERENCE_VIEWS)
 
+    if ahead:
+        return StationData(row, ahead.frames(views, read))
     with _one_thread(database), ThreadPoolExecutor(2) as pool:
         return StationData(row, dict(zip(views, pool.map(read, views), strict=True)))
 
