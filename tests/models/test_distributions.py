@@ -1,5 +1,6 @@
 import csv
 import math
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -129,3 +130,11 @@ def test_air_density_matches_the_standard_atmosphere():
     assert 1.225 * air.density_ratio(1000) == pytest.approx(1.1116, abs=2e-4)
     # Saturated air at 30 °C: (101325 - 4246)/287.05/303.15 + 4246/461.5/303.15.
     assert air.air_density(30, 1013.25, 100) == pytest.approx(1.1460, abs=3e-4)
+
+
+@given(st.lists(st.sampled_from([0.0, 0.5, 1.25, 3.0, 7.5, 20.0]), max_size=30))
+def test_a_sample_counts_the_same_in_any_order(speeds):
+    expected = sorted(Counter(speed for speed in speeds if speed > 0).items())
+    for order in (speeds, sorted(speeds)):
+        sample = Sample.of(np.array(order, dtype=float))
+        assert list(zip(sample.speed_ms, sample.counts, strict=True)) == expected

@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reportgen.readers import limits
+from reportgen.readers.text import split_lines
 from reportgen.readers.types import UnreadableError
 from tests.support import read, read_all, times_of, values_of
 
@@ -352,3 +353,17 @@ def test_merged_header_cells(header):
     assert sorted((c.quantity, c.height_m) for c in recording.channels) == [
         (q, h) for q in ("direction", "speed") for h in (40, 80)
     ]
+
+
+@given(st.text("ab\n", max_size=30), st.integers(1, 8))
+def test_lines_are_the_same_wherever_the_pieces_end(content, piece_length):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("reportgen.readers.text._PIECE_LENGTH", piece_length)
+        assert split_lines(content).to_list() == content.split("\n")
+
+
+@pytest.mark.parametrize("short_row", ["", "2024-03-01 04:00,8.5\n"])
+def test_a_row_with_a_cell_too_many_is_dropped_even_if_another_lacks_one(short_row):
+    recording = read(f"{PLAIN}2024-03-01 03:00,9,5,45\n{short_row}2024-03-01 05:00,4.5,10\n")
+    assert 9 not in values_of(recording)
+    assert [bad.line for bad in recording.bad_lines] == [5]

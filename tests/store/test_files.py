@@ -11,7 +11,7 @@ import polars as pl
 import pytest
 
 import reportgen
-from reportgen.store import schema
+from reportgen.store import samples, schema
 from tests.support import load, record, sql, write
 
 STATE = "SELECT channel, time_utc, value, flag FROM observations ORDER BY ALL"
@@ -231,3 +231,11 @@ def test_taking_a_wrong_hint_back_corrects_every_file(cli):
     assert cli("load --station s --unit knots --timezone +05:00", *paths).code == 0
     assert "conflicts" not in cli("load --station s", *paths).err
     assert sql("SELECT avg(speed_ms), hour(min(time_utc)) FROM wind") == [pytest.approx((frame["ws_80m"].mean(), 0))]
+
+
+def test_a_file_inserted_in_parts_keeps_every_value(monkeypatch):
+    monkeypatch.setattr(samples, "_ROWS_AT_ONCE", 100)  # two channels at a time, then the third
+    frame = record(50, ws_60m=[None, *(4 + n / 10 for n in range(49))])
+    load(frame)
+    given = frame.unpivot(index="time").drop_nulls().select("variable", "time", "value")
+    assert sql("SELECT channel, time_utc, value FROM observations ORDER BY ALL") == sorted(given.rows())
