@@ -5,36 +5,33 @@ import numpy as np
 from reportgen.models.arrays import Bools, Floats, Ints
 
 
-def _run_numbers(starts: Bools) -> Ints:
-    return np.cumsum(starts) - 1
+def _runs(values: Floats | Bools) -> tuple[Ints, Ints]:
+    """Where each run of equal values starts, and how long it is."""
+    starts = np.flatnonzero(np.concatenate([[len(values) > 0], values[1:] != values[:-1]]))
+    return starts, np.diff(starts, append=len(values))
 
 
 def run_means(condition: Bools, values: Floats) -> Floats:
     """For each record, the mean of `values` over the unbroken run of equal `condition` that it is in."""
-    runs = _run_numbers(np.concatenate([[True], condition[1:] != condition[:-1]]))
-    known = ~np.isnan(values)
-    counts = np.bincount(runs, known)
-    return np.asarray((np.bincount(runs, np.where(known, values, 0)) / np.where(counts > 0, counts, np.nan))[runs])
+    (starts, sizes), known = _runs(condition), ~np.isnan(values)
+    counts = np.add.reduceat(known, starts, dtype=np.int64)
+    return np.repeat(np.add.reduceat(np.where(known, values, 0), starts) / np.where(counts > 0, counts, np.nan), sizes)
 
 
 def run_lengths(condition: Bools, present: Bools) -> Ints:
     """Length of the run of true values that each record is in, or 0. Absent records neither count nor end a run."""
-    lengths = np.zeros(len(condition), dtype=np.int64)
-    held = condition[present]
-    if len(held):
-        runs = _run_numbers(np.concatenate([[True], held[1:] != held[:-1]]))
-        lengths[present] = np.bincount(runs)[runs] * held
+    lengths, held = np.zeros(len(condition), dtype=np.int64), condition[present]
+    starts, sizes = _runs(held)
+    lengths[present] = np.repeat(sizes * held[starts], sizes)
     return lengths
 
 
 def repeat_lengths(values: Floats, counted: Bools | None = None) -> Ints:
     """For each record, how many `counted` records its run of identical values holds. Gaps do not end a run."""
-    present = ~np.isnan(values)
-    lengths = np.zeros(len(values), dtype=np.int64)
-    known = values[present]
-    if len(known):
-        runs = _run_numbers(np.concatenate([[True], known[1:] != known[:-1]]))
-        lengths[present] = np.bincount(runs, None if counted is None else counted[present])[runs]
+    lengths, present = np.zeros(len(values), dtype=np.int64), ~np.isnan(values)
+    starts, sizes = _runs(values[present])
+    counts = sizes if counted is None else np.add.reduceat(counted[present], starts, dtype=np.int64)
+    lengths[present] = np.repeat(counts, sizes)
     return lengths
 
 

@@ -39,6 +39,7 @@ def _environment(overrides: tuple[tuple[str, str], ...]) -> Environment:
     environment = kind(
         loader=loader,
         autoescape=True,
+        optimized=False,  # a template is filled once, so folding its constants only costs time
         undefined=StrictUndefined,
         finalize=lambda value: numbers.DASH if value is None else value,
     )
