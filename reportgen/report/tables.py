@@ -21,12 +21,17 @@ def _flat(cells: Iterable[Any]) -> Iterator[Any]:
 
 
 def row(*cells: Any, text: int = 1, total: bool = False) -> Markup:
-    """A table row. `text` is how many leading cells hold words; the others are numbers."""
+    """A table row. `text` is how many leading cells hold words; the others are numbers.
+
+    A row whose first cell is blank belongs to the one above, and stays on its page.
+    """
     parts = [
         f"<td{' class=w' if index < text else ''}>{escape(DASH if cell is None else cell)}</td>"
         for index, cell in enumerate(_flat(cells))
     ]
-    return Markup(f"<tr{' class=total' if total else ''}>{''.join(parts)}</tr>")
+    classes = " ".join(name for name, applies in (("total", total), ("continued", cells[:1] == ("",))) if applies)
+    attribute = f' class="{classes}"' if classes else ""
+    return Markup(f"<tr{attribute}>{''.join(parts)}</tr>")
 
 
 def _width_em(text: str) -> float:

@@ -56,6 +56,27 @@ def test_the_demo_shows_every_chapter_and_is_labelled(demo):
     assert len(reader.pages[2]["/Annots"]) >= 16
 
 
+def test_figures_and_tables_are_numbered_in_order(demo):
+    html = (demo / "demo/demo.html").read_text()
+    for kind, mark in (("Figure", "<figure>"), ("Table", "<table>")):
+        assert re.findall(rf"<b>{kind} (\d+)\.</b>", html) == [str(n + 1) for n in range(html.count(mark))]
+    assert "<svg" not in re.sub("<figure>.*?</figure>", "", html, flags=re.DOTALL)
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not installed")
+def test_no_page_is_half_empty_or_ends_on_a_heading(demo):
+    reader = pypdf.PdfReader(demo / "demo/demo.pdf")
+    html = (demo / "demo/demo.html").read_text()
+    headings = {" ".join(visible(text).split()) for text in re.findall("<h[23][^>]*>(.*?)</h[23]>", html)}
+    for number in range(2, len(reader.pages)):  # the cover and the last page end where they will
+        command = ["pdftotext", "-f", str(number), "-l", str(number), "-x", "0", "-W", "600", demo / "demo/demo.pdf"]
+        # In points from the top of an A4 page: the lower 40% of the text area, above the footer.
+        lower = subprocess.run([*command, "-y", "500", "-H", "288", "-layout", "-"], capture_output=True, text=True)
+        lines = [" ".join(line.split()) for line in lower.stdout.splitlines() if line.strip()]
+        assert lines, number
+        assert lines[-1] not in headings, number
+
+
 def test_headline_figures_agree_in_every_format(demo):
     energy = report_json("demo", demo)["energy"]
     figures = (energy["p50_mwh"], energy["p90_mwh"]["year_10"], energy["gross_mwh"])

@@ -1,11 +1,15 @@
 import builtins
+import io
 import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import pypdf
+
 from reportgen.report import pdf
+from reportgen.report.pages import Page
 from tests.support import process, record, write
 
 
@@ -69,3 +73,10 @@ def test_a_pdf_leaves_no_temporary_files():
     assert ran.returncode == 0, ran.stderr
     assert Path("reports/s/s.pdf").is_file()
     assert list(Path("temporary").iterdir()) == []
+
+
+def test_a_line_that_fits_but_for_its_last_space_stays_whole():
+    style = '<style>/*fonts*/ p { font: 10px "Reportgen Sans"; margin: 0 }</style>'
+    html = style + "".join(f'<p style="width: {n / 2}px">one two three four\n</p>' for n in range(140, 180))
+    text = pypdf.PdfReader(io.BytesIO(pdf.pdf_bytes(Page(html, ()), {})[0])).pages[0].extract_text()
+    assert {line.strip() for line in text.splitlines()} == {"one two three", "four", "one two three four"}
