@@ -15,8 +15,7 @@ ASSESS = ("assess", FILES[0], "--station", "mast", "--reference", FILES[1], "--q
 STAGES = {
     "read the files": ("batch.one_step", "_read"),
     "store and clean": ("batch.loading", "store_deliveries"),
-    "read the views": ("batch.reporting", "read_job"),
-    "assess": ("batch.job", "assess_job"),
+    "read the views and assess": ("batch.job", "assess_job"),
     "draw the charts": ("report.files", "draw_charts"),
     "lay out the PDF": ("report.pdf", "pdf_bytes"),
     "save results and files": ("batch.reporting", "_publish"),
@@ -54,7 +53,7 @@ def print_stages() -> None:
         except SystemExit:
             total_s = time.perf_counter() - began
     for stage, seconds in (spent_s | {"imports and the rest": total_s - sum(spent_s.values())}).items():
-        print(f"{stage:24} {seconds / total_s:4.0%}")
+        print(f"{stage:26} {seconds / total_s:4.0%}")
 
 
 if __name__ == "__main__":

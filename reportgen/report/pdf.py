@@ -22,6 +22,8 @@ _RENDERING = Lock()  # Pango's state is shared by all threads
 _LOADING = Lock()  # two threads that swap standard output at once would put back the wrong one
 # If a line fits but for its last space, WeasyPrint breaks it after the first word.
 _SPACE_ENDING_A_BLOCK = re.compile(r"[ \n]+(?=</(?:p|dd|li|td|div|caption|figcaption)>)")
+# Pango breaks a line after a slash. Only running text matches: none in a tag, and none in an override's SVG.
+_AMOUNT_WITH_SLASH = re.compile(r"\d[\d,.]* (?:m/s|W/m²|kg/m³)(?=[^<>]*<(?!/text|/?tspan))")
 _INSTALL_COMMANDS = {
     "apt-get": "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0",
     "dnf": "sudo dnf install pango",
@@ -101,9 +103,14 @@ def pdf_bytes(page: Page, charts: Mapping[ChartSlot, str]) -> tuple[bytes, list[
         ]
 
 
+def _with_sound_line_breaks(html: str) -> str:
+    head, start, body = _SPACE_ENDING_A_BLOCK.sub("", html).partition("<main>")
+    return head + start + _AMOUNT_WITH_SLASH.sub(r'<span style="white-space:nowrap">\g<0></span>', body)
+
+
 def _render(page: Page, charts: Mapping[ChartSlot, str], stand_ins: dict[int, str]) -> bytes:
     weasyprint = load_engine()
-    html = without_emoji(_SPACE_ENDING_A_BLOCK.sub("", page.html).translate(stand_ins)).replace(
+    html = without_emoji(_with_sound_line_breaks(page.html).translate(stand_ins)).replace(
         FONTS_TOKEN, font_faces({weight: f"report:font/{weight}" for weight in FONT_FILES}), 1
     )
     files = {f"report:font/{weight}": ("font/ttf", font_path(weight).read_bytes()) for weight in FONT_FILES}

@@ -75,8 +75,16 @@ def test_a_pdf_leaves_no_temporary_files():
     assert list(Path("temporary").iterdir()) == []
 
 
-def test_a_line_that_fits_but_for_its_last_space_stays_whole():
-    style = '<style>/*fonts*/ p { font: 10px "Reportgen Sans"; margin: 0 }</style>'
-    html = style + "".join(f'<p style="width: {n / 2}px">one two three four\n</p>' for n in range(140, 180))
+def lines_at_many_widths(words):
+    style = '<style>/*fonts*/ p { font: 10px "Reportgen Sans"; margin: 0 }</style><main>'
+    html = style + "".join(f'<p style="width: {n / 2}px">{words}</p>' for n in range(140, 180))
     text = pypdf.PdfReader(io.BytesIO(pdf.pdf_bytes(Page(html, ()), {})[0])).pages[0].extract_text()
-    assert {line.strip() for line in text.splitlines()} == {"one two three", "four", "one two three four"}
+    return {" ".join(line.split()) for line in text.splitlines()}
+
+
+def test_a_line_that_fits_but_for_its_last_space_stays_whole():
+    assert lines_at_many_widths("one two three four\n") == {"one two three", "four", "one two three four"}
+
+
+def test_a_speed_is_never_split_at_its_slash():
+    assert lines_at_many_widths("0 above a 22.5 m/s,") == {"0 above a", "22.5 m/s,", "0 above a 22.5 m/s,"}
