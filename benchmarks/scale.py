@@ -100,7 +100,7 @@ def workers(root: Path) -> None:
                 f"16 stations as {formats}, --workers {count}": lambda c=command, n=count: timed(*c, n, cwd=folder)
                 for count in (2, 1)
             },
-            1,
+            3,
         )
 
 
