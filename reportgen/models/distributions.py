@@ -13,6 +13,7 @@ from scipy import special
 
 from reportgen.models import weibull
 from reportgen.models.arrays import Floats, Ints
+from reportgen.models.series import equal_runs
 
 FAMILIES = ("weibull", "gamma", "lognormal")
 _TINY = 1e-300
@@ -26,10 +27,10 @@ _GAMMA_POINTS_AT_SHAPE_1 = (0.486, 0.657, 0.786, 0.917, 1.092)  # they fall to t
 
 def _tally(values: Floats) -> tuple[Floats, Ints]:
     """The distinct values and their counts. Sorting is most of a fit's cost, so values in order are not sorted."""
-    if not len(values) or (values[1:] < values[:-1]).any():
+    if (values[1:] < values[:-1]).any():
         return np.unique(values, return_counts=True)
-    starts = np.flatnonzero(np.concatenate([[True], values[1:] != values[:-1]]))
-    return values[starts], np.diff(starts, append=len(values))
+    starts, counts = equal_runs(values)
+    return values[starts], counts
 
 
 @dataclass(frozen=True)

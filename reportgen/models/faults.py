@@ -3,17 +3,12 @@
 import numpy as np
 
 from reportgen.models.arrays import Bools, Floats, Ints
-
-
-def _runs(values: Floats | Bools) -> tuple[Ints, Ints]:
-    """Where each run of equal values starts, and how long it is."""
-    starts = np.flatnonzero(np.concatenate([[len(values) > 0], values[1:] != values[:-1]]))
-    return starts, np.diff(starts, append=len(values))
+from reportgen.models.series import equal_runs
 
 
 def run_means(condition: Bools, values: Floats) -> Floats:
     """For each record, the mean of `values` over the unbroken run of equal `condition` that it is in."""
-    (starts, sizes), known = _runs(condition), ~np.isnan(values)
+    (starts, sizes), known = equal_runs(condition), ~np.isnan(values)
     counts = np.add.reduceat(known, starts, dtype=np.int64)
     return np.repeat(np.add.reduceat(np.where(known, values, 0), starts) / np.where(counts > 0, counts, np.nan), sizes)
 
@@ -21,7 +16,7 @@ def run_means(condition: Bools, values: Floats) -> Floats:
 def run_lengths(condition: Bools, present: Bools) -> Ints:
     """Length of the run of true values that each record is in, or 0. Absent records neither count nor end a run."""
     lengths, held = np.zeros(len(condition), dtype=np.int64), condition[present]
-    starts, sizes = _runs(held)
+    starts, sizes = equal_runs(held)
     lengths[present] = np.repeat(sizes * held[starts], sizes)
     return lengths
 
@@ -29,7 +24,7 @@ def run_lengths(condition: Bools, present: Bools) -> Ints:
 def repeat_lengths(values: Floats, counted: Bools | None = None) -> Ints:
     """For each record, how many `counted` records its run of identical values holds. Gaps do not end a run."""
     lengths, present = np.zeros(len(values), dtype=np.int64), ~np.isnan(values)
-    starts, sizes = _runs(values[present])
+    starts, sizes = equal_runs(values[present])
     counts = sizes if counted is None else np.add.reduceat(counted[present], starts, dtype=np.int64)
     lengths[present] = np.repeat(counts, sizes)
     return lengths

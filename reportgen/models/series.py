@@ -36,6 +36,12 @@ def autocorrelation(series: Floats, lags: int) -> Floats:
     return result
 
 
+def equal_runs(values: Floats | Bools) -> tuple[Ints, Ints]:
+    """Where each run of equal values starts, and how long it is."""
+    starts = np.flatnonzero(np.concatenate([[len(values) > 0], values[1:] != values[:-1]]))
+    return starts, np.diff(starts, append=len(values))
+
+
 def spell_lengths(condition: Bools) -> Ints:
     """Lengths of the runs of true values. A comparison with NaN is false, so a gap ends a spell."""
     changes = np.flatnonzero(np.diff(condition, prepend=False, append=False))
