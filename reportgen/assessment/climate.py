@@ -20,8 +20,8 @@ from reportgen.results.climate import (
     PooledMonth,
     ProfilePoint,
     RoseSector,
-    Shear,
 )
+from reportgen.results.shear import Shear
 
 _POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()  # noqa: SIM905
 _PROFILE_HEIGHTS_M = (10, 20, 50, 80, 100, 120, 150, 200)

@@ -3,16 +3,18 @@
 import numpy as np
 import polars as pl
 
-from reportgen.assessment.budget import loss_table, uncertainty_table
 from reportgen.assessment.hub import Hub, density_ratio
+from reportgen.assessment.losses import loss_table
 from reportgen.assessment.plant import Plant
 from reportgen.assessment.site import Site, floats, rows_as
+from reportgen.assessment.uncertainty import uncertainty_table
 from reportgen.models import energy
 from reportgen.models.arrays import Floats
 from reportgen.models.series import DAYS_IN_MONTH, HOURS_A_YEAR
 from reportgen.models.shear import speed_ratio
-from reportgen.results.climate import Shear
-from reportgen.results.energy import ByHorizon, CurveStep, Energy, HubOption, LongTerm, MonthEnergy, YearEnergy
+from reportgen.results.energy import ByHorizon, CurveStep, Energy, HubOption, MonthEnergy, YearEnergy
+from reportgen.results.long_term import LongTerm
+from reportgen.results.shear import Shear
 from reportgen.wording import MONTHS, listed, span_words
 
 

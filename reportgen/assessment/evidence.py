@@ -1,9 +1,10 @@
 """Grades the evidence. Each criterion allows a grade, and the worst of them is the station's."""
 
 from reportgen.assessment.site import Site
-from reportgen.results.climate import Shear
-from reportgen.results.energy import LongTerm
-from reportgen.results.site import Criterion, Evidence, Quality
+from reportgen.results.long_term import LongTerm
+from reportgen.results.quality import Quality
+from reportgen.results.shear import Shear
+from reportgen.results.site import Criterion, Evidence
 from reportgen.wording import counted, span_words, step_words
 
 GRADES = {

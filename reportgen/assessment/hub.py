@@ -9,8 +9,8 @@ import polars as pl
 from reportgen.assessment.site import Site, annual_weights, floats
 from reportgen.models import air, series
 from reportgen.models.arrays import Floats, Ints
-from reportgen.results.climate import Shear
 from reportgen.results.inputs import SeriesSql
+from reportgen.results.shear import Shear
 
 RECORD_COLUMNS = ("height_m", "time_utc", "speed_ms", "direction_deg", "air_density_kgm3")
 

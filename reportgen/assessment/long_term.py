@@ -8,7 +8,7 @@ import polars as pl
 from reportgen.assessment.hub import Hub
 from reportgen.assessment.site import Site, UnavailableError, annual_weights, floats, missing_months, rows_as
 from reportgen.models import long_term, series
-from reportgen.results.energy import ConcurrentDay, LongTerm, ReferenceYear, Regression
+from reportgen.results.long_term import ConcurrentDay, LongTerm, ReferenceYear, Regression
 from reportgen.wording import counted, span_words
 
 MIN_COVERAGE, MIN_REFERENCE_YEARS, YEARS_FOR_SPREAD = 0.9, 3, 10

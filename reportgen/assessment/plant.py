@@ -10,7 +10,8 @@ from reportgen.models.arrays import Floats
 from reportgen.models.turbine import PowerCurve, parametric_curve
 from reportgen.readers.turbines import CurveFile
 from reportgen.results.climate import Height
-from reportgen.results.energy import LongTerm, TurbineFacts
+from reportgen.results.long_term import LongTerm
+from reportgen.results.turbines import TurbineFacts
 from reportgen.wording import counted, span_words, step_words
 
 MIN_DAYS = 7

@@ -10,17 +10,8 @@ import polars as pl
 
 from reportgen.assessment.site import Site, rows_as
 from reportgen.results.inputs import StationData
-from reportgen.results.site import (
-    ChannelQuality,
-    FlagEffect,
-    Gap,
-    LevelRecovery,
-    MonthlyRecovery,
-    Provenance,
-    Quality,
-    Setting,
-    SourceFile,
-)
+from reportgen.results.quality import ChannelQuality, FlagEffect, Gap, LevelRecovery, MonthlyRecovery, Quality
+from reportgen.results.site import Provenance, Setting, SourceFile
 from reportgen.wording import counted, listed
 
 _SENSORS = ("speed", "direction", "temperature", "pressure", "sea_level_pressure", "humidity", "irradiance")

@@ -6,7 +6,7 @@ import polars as pl
 from reportgen.assessment.site import Site, floats
 from reportgen.errors import UsageError
 from reportgen.models import shear
-from reportgen.results.climate import Shear, ShearCell
+from reportgen.results.shear import Shear, ShearCell
 from reportgen.wording import listed
 
 _MIN_RECORDS, _MIN_GROUP_RECORDS = 12, 30

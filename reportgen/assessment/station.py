@@ -25,8 +25,8 @@ from reportgen.assessment.validation import assess_synthesis
 from reportgen.assessment.verdict import Findings, assess_verdict
 from reportgen.errors import DataError
 from reportgen.results.assessment import SCHEMA_VERSION, Assessment, Omission
-from reportgen.results.climate import Shear
 from reportgen.results.inputs import SeriesSql, StationRow
+from reportgen.results.shear import Shear
 from reportgen.version import __version__
 
 OpenSql = Callable[[StationRow, pl.DataFrame], AbstractContextManager[SeriesSql]]

@@ -13,8 +13,10 @@ from reportgen.models import energy, extremes, series, weibull
 from reportgen.models.distributions import Fit
 from reportgen.models.shear import speed_ratio
 from reportgen.readers.turbines import CurveFile, library
-from reportgen.results.climate import Height, Shear
-from reportgen.results.energy import Candidate, ExtremeWind, LongTerm, Matching, Peak, ReturnLevel, SpeedRange
+from reportgen.results.climate import Height
+from reportgen.results.long_term import LongTerm
+from reportgen.results.shear import Shear
+from reportgen.results.turbines import Candidate, ExtremeWind, Matching, Peak, ReturnLevel, SpeedRange
 from reportgen.wording import step_words
 
 _RETURN_YEARS = np.array([1.2, 1.5, 2, 3, 5, 10, 20, 50, 100])

@@ -5,9 +5,13 @@ from dataclasses import dataclass
 
 from reportgen.assessment.site import Site
 from reportgen.models.shear import speed_ratio
-from reportgen.results.climate import Climate, Shear, Turbulence
-from reportgen.results.energy import Energy, ExtremeWind, LongTerm, Matching
-from reportgen.results.site import Evidence, Quality, Verdict
+from reportgen.results.climate import Climate, Turbulence
+from reportgen.results.energy import Energy
+from reportgen.results.long_term import LongTerm
+from reportgen.results.quality import Quality
+from reportgen.results.shear import Shear
+from reportgen.results.site import Evidence, Verdict
+from reportgen.results.turbines import ExtremeWind, Matching
 from reportgen.wording import counted, listed, span_words
 
 RATINGS_MS = {"excellent": 8.0, "good": 7.0, "marginal": 6.0, "poor": 0.0}  # long-term mean at 100 m

@@ -3,12 +3,16 @@
 from datetime import datetime
 from typing import Annotated as A
 
-from reportgen.results.climate import Climate, DistributionFit, Height, Shear, Turbulence
-from reportgen.results.energy import Energy, ExtremeWind, LongTerm, Matching
+from reportgen.results.climate import Climate, DistributionFit, Height, Turbulence
+from reportgen.results.energy import Energy
+from reportgen.results.long_term import LongTerm
 from reportgen.results.markov import Markov, Synthesis
+from reportgen.results.quality import Quality
 from reportgen.results.reliability import Reliability
 from reportgen.results.shape import Result
-from reportgen.results.site import Assumption, Evidence, Provenance, Quality, Station, Verdict
+from reportgen.results.shear import Shear
+from reportgen.results.site import Assumption, Evidence, Provenance, Station, Verdict
+from reportgen.results.turbines import ExtremeWind, Matching
 
 SCHEMA_VERSION = 1
 

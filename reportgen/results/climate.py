@@ -232,26 +232,6 @@ class Climate(Result, table="climate"):
     distribution_curves: tuple[FamilyPoint, ...]
 
 
-class ShearCell(Result, table="shear_by_group"):
-    """One row per sector, hour of the day, month or season with enough concurrent records."""
-
-    grouping: A[str, "sector, hour, month or season."]
-    label: A[str, "The sector's centre in degrees, the hour, the month or the season."]
-    records: int
-    alpha: float
-
-
-class Shear(Result, table="shear"):
-    """One row per station: how the speed grows with height."""
-
-    alpha: float
-    source: str
-    measured_alpha: A[float | None, "The measured exponent, also where a configured one is used."]
-    records: A[int, "Concurrent records behind the measured exponent."]
-    heights_m: A[tuple[float, ...], "The heights that it was measured between."]
-    groups: tuple[ShearCell, ...]
-
-
 class TurbulenceBin(Result, table="turbulence_by_speed"):
     """One row per 1 m/s bin with ten records or more, beside the IEC 61400-1 curves."""
 

@@ -6,7 +6,10 @@ from pydantic import AliasChoices, Field, field_validator, model_validator
 
 from reportgen.settings.base import FilePath, Height, Many, Positive, Section, Text, Zone
 from reportgen.settings.cleaning import Cleaning
-from reportgen.settings.farm import Demand, Energy, LongTerm, Losses, Pv, Reliability, Shear, Turbine, Uncertainty
+from reportgen.settings.estimate import LongTerm, Shear, Uncertainty
+from reportgen.settings.farm import Energy, Losses, Turbine
+from reportgen.settings.sensors import Sensor
+from reportgen.settings.supply import Demand, Pv, Reliability
 
 # Keys that change how a file is read, and keys that change what the database derives from the values.
 READING_KEYS = (
@@ -46,28 +49,6 @@ _UNIT_SPELLINGS = {
     "kmh": "km/h",
     "kph": "km/h",
 }
-
-
-class Sensor(Section):
-    quantity: (
-        Literal[
-            "speed",
-            "speed_sd",
-            "gust",
-            "direction",
-            "direction_sd",
-            "temperature",
-            "pressure",
-            "sea_level_pressure",
-            "humidity",
-            "irradiance",
-            "availability",
-            "ignore",
-        ]
-        | None
-    ) = None
-    height_m: Height | None = None
-    boom_deg: Annotated[float, Field(ge=0, le=360)] | None = None
 
 
 class Calm(Section):

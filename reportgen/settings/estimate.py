@@ -1,0 +1,32 @@
+"""The way to the hub and to the long term, and the uncertainties."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from reportgen.settings.base import Height, NotNegative, Percent, Section, Share
+
+
+class Uncertainty(Section):
+    """One standard deviation, in percent of speed; plant_pct is of energy. None means worked out from the data."""
+
+    measurement_pct: Percent | None = None
+    historical_pct: Percent | None = None
+    correlation_pct: Percent | None = None
+    horizontal_pct: Percent = 3.6
+    vertical_pct: Percent | None = None
+    year_to_year_pct: Percent | None = None
+    plant_pct: Percent = 4.1
+
+
+class LongTerm(Section):
+    method: Literal["variance_ratio", "least_squares"] = "variance_ratio"
+    min_r2: Share = 0.6
+    min_overlap_days: int = Field(default=90, ge=45)
+    clock_offset_h: Annotated[int, Field(ge=-24, le=24)] | None = None
+
+
+class Shear(Section):
+    alpha: Annotated[float, Field(ge=-0.5, le=1)] | None = None
+    min_speed_ms: NotNegative = 3.0
+    heights_m: tuple[Height, ...] = ()
