@@ -1,7 +1,6 @@
 """Runs the chapters for one station, each on what the earlier ones found."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 from datetime import datetime
 
@@ -48,14 +47,12 @@ def at_hub(site: Site, open_sql: OpenSql) -> Iterator[tuple[Shear, Hub]]:
 def assess_station(site: Site, open_sql: OpenSql, issued_at: datetime) -> tuple[Assessment, pl.DataFrame]:
     """The assessment, and the hourly hub-height series behind its chains."""
     note_data_assumptions(site)
-    with at_hub(site, open_sql) as (shear, hub), ThreadPoolExecutor(1) as beside:
+    with at_hub(site, open_sql) as (shear, hub):
         counts = site.attempt("markov", lambda: count_chains(site, hub))
         heights = assess_heights(site)
         main = next(height for height in heights if height.height_m == site.main_height_m)
         distributions = site.attempt("distributions", lambda: assess_distributions(site))
         periods = period_fits(site)
-        # By now the views have been read, and a core is free. What runs beside must note no assumption.
-        synthetic = beside.submit(assess_synthesis, site, hub.hourly, counts) if counts else None
         climate = assess_climate(site, hub, heights, shear, periods, distributions or ())
         turbulence = site.attempt("turbulence", lambda: assess_turbulence(site))
         long_term = site.attempt("long_term", lambda: assess_long_term(site, hub))
@@ -69,13 +66,13 @@ def assess_station(site: Site, open_sql: OpenSql, issued_at: datetime) -> tuple[
             site.omitted |= dict.fromkeys(
                 ("matching", "reliability"), "It builds on the energy estimate, which this record does not support."
             )
-        if counts and synthetic:
+        if counts:
             markov = assess_markov(site, hub, counts)
-            synthesis = site.attempt("synthesis", synthetic.result)
+            synthesis = site.attempt("synthesis", lambda: assess_synthesis(site, hub.hourly, counts))
         else:
             site.omitted["synthesis"] = site.omitted["markov"]
         hub_wind = hub.hourly.frame.select("height_m", "time_local", "speed_ms", "direction_deg")
-    quality = assess_quality(site)  # last, as its views are the slowest to arrive
+    quality = assess_quality(site)
     evidence = assess_evidence(site, quality, shear, long_term)
     findings = Findings(evidence, quality, shear, climate, turbulence, long_term, energy, matching, extreme)
     assessment = Assessment(

@@ -2,25 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
 
 from reportgen.batch.flagging import gather, store_flagged
 from reportgen.batch.station_settings import Resolved, digest_of
-from reportgen.cleaning.density import air_densities
-from reportgen.cleaning.merging import merge_weather, merge_wind, step_starts
-from reportgen.cleaning.rules import apply_rules
 from reportgen.cleaning.sensors import FLAGS, Mast
 from reportgen.cleaning.site import settle_site
+from reportgen.cleaning.station import clean_station
 from reportgen.store import derived
 from reportgen.store.database import Database
 from reportgen.store.files import source_files, station_key
 from reportgen.store.samples import Arrival, Overlap
 from reportgen.version import __version__
-
-_EPOCH = datetime(1970, 1, 1)
 
 
 @dataclass(frozen=True)
@@ -58,19 +53,12 @@ def prepare(database: Database, station_id: str, resolved: Resolved, arrivals: S
     site = settle_site(station_id, files, settings, notices)
     gathered = gather(database, key, station_id, site["step_s"], arrivals)
     mast = gathered.mast
-    notices += apply_rules(mast, settings.cleaning, site["utc_offset_s"], site["kind"] in ("modelled", "typical_year"))
+    cleaned = clean_station(mast, settings, site)
     overlaps = store_flagged(database, key, gathered)
-    heights_m = sorted({cup.level_m for cup in mast.of("speed")})
-    density = air_densities(mast, heights_m, site["elevation_m"], settings.air.density_kgm3)
-    starts_s = step_starts(mast.time_s, mast.step_s)
-    wind = merge_wind(mast, starts_s, density, settings.cleaning.wake_sector_deg, settings.calm.threshold_ms, notices)
-    derived.write_records(database, "wind_records", key, wind)
-    derived.write_records(database, "weather_records", key, merge_weather(mast, starts_s))
-    notices = list(dict.fromkeys([*notices, *density.notices]))
-    site |= {
-        "first_time_utc": _EPOCH + timedelta(seconds=int(starts_s.min())),
-        "last_time_utc": _EPOCH + timedelta(seconds=int(starts_s.max())),
-        "density_source": density.source,
+    for table, records in cleaned.tables.items():
+        derived.write_records(database, table, key, records)
+    notices, wind = list(dict.fromkeys([*notices, *cleaned.notices])), cleaned.tables["wind_records"]
+    site |= cleaned.station | {
         "notices": notices,
         "settings": resolved.memory,
         "digest": station_digest(files, resolved),
