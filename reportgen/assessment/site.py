@@ -34,7 +34,25 @@ class Extras:
     curve: CurveFile | None = None
     load: pl.DataFrame | None = None
     irradiance_table: list[tuple[float, float]] | None = None
-    reference: StationData | None = None
+    references: tuple[StationData, ...] = ()
+
+    @property
+    def reference(self) -> StationData | None:
+        return self.references[0] if self.references else None
+
+
+@dataclass(frozen=True)
+class Concern:
+    """A doubt that a chapter raises. The grade, the risks and the uncertainty all follow from these."""
+
+    name: str  # its row in the table of evidence, such as "Sensors"
+    risk: str  # one sentence for the summary
+    cost: float  # the share of the energy that it could cost, roughly; risks are ordered by it
+    allows: str = "A"  # the best grade
+    finding: str = ""  # a few words for the table of evidence
+    remedy: str = ""
+    speed_pct: float = 0.0  # one standard deviation that it adds to `term`
+    term: str = "measurement_pct"
 
 
 def rows_as(cls: type[R], frame: pl.DataFrame, **fixed: Any) -> tuple[R, ...]:
@@ -64,6 +82,10 @@ class Site:
     extras: Extras
     assumptions: list[Assumption] = field(default_factory=list)
     omitted: dict[str, str] = field(default_factory=dict)
+    concerns: list[Concern] = field(default_factory=list)
+
+    def concern(self, concern: Concern) -> None:
+        self.concerns.append(concern)
 
     def assume(self, topic: str, text: str, source: str = "default") -> None:
         self.assumptions.append(Assumption(topic, text, source))

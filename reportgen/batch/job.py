@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 class Job:
     request: Request
     data: StationData
-    reference: StationData | None
+    references: tuple[StationData, ...]
     formats: tuple[str, ...]
     issued_at: datetime
     program_version: str = __version__
@@ -46,7 +46,7 @@ def assess_job(job: Job) -> "tuple[Assessment, pl.DataFrame]":
 
     request = job.request
     site = Site(
-        job.data, request.settings, Extras(request.curve, request.load, request.irradiance_table, job.reference)
+        job.data, request.settings, Extras(request.curve, request.load, request.irradiance_table, job.references)
     )
     with threadpool_limits(1):  # else the last digit of a long sum would depend on the host's cores
         return assess_station(site, series_sql, job.issued_at)

@@ -34,9 +34,9 @@ class Reported:
     unchanged: bool = False
 
 
-def _reference_of(request: Request) -> str | None:
+def _references_of(request: Request) -> list[str]:
     """A reference at the top of the project file is for every station but itself."""
-    return None if request.settings.reference == request.station_id else request.settings.reference
+    return [name for name in request.settings.references if name != request.station_id]
 
 
 def current_requests(project: Project, station_ids: Sequence[str], flags: Keys) -> list[Request]:
@@ -56,7 +56,7 @@ def current_requests(project: Project, station_ids: Sequence[str], flags: Keys) 
     requests = requests if station_ids else [request for request in requests if request.settings.report]
     settings = {
         name: resolve(project, name, {}, rows[name].settings)
-        for name in set(map(_reference_of, requests))
+        for name in {name for request in requests for name in _references_of(request)}
         if name in rows and name
     }
     by_station: dict[str, list[dict[str, Any]]] = {}
@@ -74,21 +74,21 @@ def read_job(
 ) -> Job:
     """With a hold, it returns at once: the views are read beside the assessment, and the file is then released."""
     ahead = ReadingAhead(database, hold.path) if hold else None
-    reference, name = None, _reference_of(request)
-    if name is not None:
+    references = []
+    for name in _references_of(request):
         if station_key(database, name) is None:
             raise DataError(f"its reference {name!r} has no data yet. Load that station's files, or `reportgen run`.")
-        reference = stations.read_station(database, name, views=stations.REFERENCE_VIEWS, ahead=ahead)
+        references.append(stations.read_station(database, name, views=stations.REFERENCE_VIEWS, ahead=ahead))
     data = stations.read_station(database, request.station_id, period.start, period.end, ahead=ahead)
     if hold and ahead:
         hold.release_after(ahead.read_all)
-    return Job(request, data, reference, tuple(formats), utc_now())
+    return Job(request, data, tuple(references), tuple(formats), utc_now())
 
 
 def _fingerprint(
-    request: Request, row: StationRow, reference: StationRow | None, formats: Sequence[str], period: Period
+    request: Request, row: StationRow, references: list[StationRow], formats: Sequence[str], period: Period
 ) -> str:
-    return digest_of(request.digest, row.digest, reference and reference.digest, sorted(set(formats)), period)
+    return digest_of(request.digest, row.digest, [r.digest for r in references], sorted(set(formats)), period)
 
 
 def _due(project: Project, requests: list[Request], period: Period) -> list[Request]:
@@ -105,7 +105,9 @@ def _due(project: Project, requests: list[Request], period: Period) -> list[Requ
             return False
         return bool(
             report["fingerprint"]
-            == _fingerprint(request, row, rows.get(_reference_of(request) or ""), options.formats, period)
+            == _fingerprint(
+                request, row, [rows[n] for n in _references_of(request) if n in rows], options.formats, period
+            )
         )
 
     return [request for request in requests if not stands(request)]
@@ -118,9 +120,7 @@ def _publish(project: Project, job: Job, made: Made, period: Period) -> Reported
     contents = {
         Path(name, f"{name}.{kind}"): made.files[kind] for kind in ("json", "xlsx", "html", "pdf") if kind in made.files
     }
-    fingerprint = _fingerprint(
-        job.request, job.data.row, job.reference.row if job.reference else None, list(made.files), period
-    )
+    fingerprint = _fingerprint(job.request, job.data.row, [r.row for r in job.references], list(made.files), period)
     with writing(options.database, options.wait_s) as database:
         if station_key(database, station_id) is None:
             raise DataError("it was removed while its report was being made.")

@@ -96,14 +96,12 @@ def make_request(
         hashes.append(hashlib.sha256(data).hexdigest())
         return data
 
-    if settings.reference not in (None, station_id) and settings.reference not in stations:
-        others = sorted(set(stations) - {station_id})
-        have = f"The stations are {listed(others)}." if others else "Load it first."
-        raise UsageError(
-            f"{place('reference')}: there is no station "
-            f"{settings.reference!r}.{nearest(settings.reference or '', others)} {have}"
-        )
-    if settings.reference == station_id and "reference" in project.stations.get(station_id, {}):
+    for name in settings.references:
+        if name != station_id and name not in stations:
+            others = sorted(set(stations) - {station_id})
+            have = f"The stations are {listed(others)}." if others else "Load it first."
+            raise UsageError(f"{place('reference')}: there is no station {name!r}.{nearest(name, others)} {have}")
+    if station_id in settings.references and "reference" in project.stations.get(station_id, {}):
         raise UsageError(f"{place('reference')}: a station cannot be its own reference. Name another.")
     turbine, curve, load, irradiance, logo, templates = settings.turbine, None, None, None, None, dict[str, str]()
     if path := turbine.curve:

@@ -175,7 +175,7 @@ def _requests(project: Project, chosen: Sequence[str]) -> list[Request]:
             )
     known = set(known_stations(project))
     requests = [make_request(project, name, {}, None, known) for name in project.stations]
-    references = {request.settings.reference for request in requests if request.station_id in chosen}
+    references = {name for r in requests if r.station_id in chosen for name in r.settings.references}
     return [request for request in requests if not chosen or request.station_id in {*chosen, *references}]
 
 

@@ -59,6 +59,8 @@ class Hints:
     stamp: Stamp | None = None
     missing: tuple[str, ...] = ()
     sensors: dict[str, Sensor] = field(default_factory=dict)
+    latitude: float | None = None  # of the station, to pick a grid's node
+    longitude: float | None = None
     # What the station's earlier files established; used only where this file is silent.
     station_timezone: str | None = None
     station_step_s: int | None = None
@@ -93,6 +95,14 @@ class BadLine:
 
 
 @dataclass(frozen=True)
+class Doubt:
+    """A guess that could change the result, and stands until the user confirms or corrects it."""
+
+    code: str  # what was guessed, such as unit or height
+    text: str  # it names the flag that settles it
+
+
+@dataclass(frozen=True)
 class Recording:
     """One station's values from one table."""
 
@@ -111,3 +121,4 @@ class Recording:
     notices: tuple[str, ...]
     bad_lines: tuple[BadLine, ...]  # the first few
     bad_line_count: int
+    doubts: tuple[Doubt, ...] = ()

@@ -106,7 +106,7 @@ class StationSettings(Section):
     files: Annotated[tuple[str, ...], Many] = ()
     source_station: Text | None = None
     metadata: FilePath | None = None
-    reference: Text | None = None
+    reference: Annotated[tuple[Text, ...], Many] = ()
     report: bool = True
     kind: Literal["measured", "modelled", "typical_year", "synthetic"] | None = None
     seed: int = Field(default=0, ge=0)
@@ -166,6 +166,10 @@ class StationSettings(Section):
         if self.turbine.availability is not None and "turbine_availability_pct" in self.losses.model_fields_set:
             raise ValueError("turbine.availability and losses.turbine_availability_pct are one loss; keep one of them")
         return self
+
+    @property
+    def references(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.reference))
 
     @property
     def turbine_availability(self) -> float:

@@ -137,6 +137,7 @@ def add_file(database: Database, station_id: str, file: FileFacts, recording: Re
             "hints": hints,
             "channel_keys": channel_keys,
             "notices": list(recording.notices),
+            "doubts": json.dumps([asdict(doubt) for doubt in recording.doubts]),
         },
     )
     return Arrival(file_id, file.name, channel_keys, recording)

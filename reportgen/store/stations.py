@@ -42,7 +42,7 @@ _REPORT_VIEWS = {
 _STATIONS = f"SELECT {', '.join(StationRow.__annotations__)} FROM stations"
 SERIES_VIEWS = ("wind", "turbulence", "channels")
 REFERENCE_VIEWS = ("wind", "source_files")
-_REFERENCE_COLUMNS = {"wind": "height_m, time_utc, speed_ms, year, month"}
+_REFERENCE_COLUMNS = {"wind": "height_m, time_utc, speed_ms, direction_deg, year, month"}
 _spare: list[Database] = []
 
 
