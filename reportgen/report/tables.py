@@ -45,7 +45,7 @@ def column_shares(headers: list[str], body: str, text: int, dense: bool) -> list
     least, wanted = [], []
     for index, (header, *cells) in enumerate(zip_longest(headers, *filter(None, rows), fillvalue="")):
         name, _, unit = header.partition("|")
-        lines = {unescape(line) for cell in cells for line in cell.split("<br>")}
+        lines = {unescape(line).strip(" \n") for cell in cells for line in cell.split("<br>")}
         widest = max(map(_width_em, (*lines, unit)))
         unbroken = (
             min(widest, max(_width_em(word) for line in (*lines, unit) for word in line.split(" ")), 14)
