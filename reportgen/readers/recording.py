@@ -228,6 +228,24 @@ def _site(table: Table, layout: Layout, timezone: str | None) -> Site:
     )
 
 
+def _step_s(times: pl.Series, layout: Layout, hints: Hints, notices: list[str]) -> int:
+    step_s = layout.step_s or (3600 if layout.spot_reports else infer_step_s(times))
+    if step_s is None:
+        step_s = hints.station_step_s or DEFAULT_STEP_S
+        notices.append(f"One row does not show the time step; {step_words(step_s)} was assumed.")
+    if step_s > 86400:
+        raise UnreadableError(
+            f"its rows are {step_words(step_s)} apart, and daily means are the coarsest that can be assessed. "
+            "If the dates were misread, give --date-order."
+        )
+    return step_s
+
+
+def _channel(name: str, meaning: Meaning, height_assumed: bool, parent: str | None) -> Channel:
+    unit = f"{meaning.scale:g} {meaning.unit}" if meaning.scale != 1 else meaning.unit or ""
+    return Channel(name, meaning.quantity, unit, meaning.height_m, height_assumed, meaning.boom_deg, parent)
+
+
 def _recording(
     table: Table,
     layout: Layout,
@@ -240,15 +258,7 @@ def _recording(
     clock = _clock(table, layout, hints, columns)
     notices = [*table.notices, *layout.notices, *clock.notices]
     times, clock_zone, site_zone = _utc(clock, table, layout, hints, columns, notices)
-    step_s = layout.step_s or (3600 if layout.spot_reports else infer_step_s(times))
-    if step_s is None:
-        step_s = hints.station_step_s or DEFAULT_STEP_S
-        notices.append(f"One row does not show the time step; {step_words(step_s)} was assumed.")
-    if step_s > 86400:
-        raise UnreadableError(
-            f"its rows are {step_words(step_s)} apart, and daily means are the coarsest that can be assessed. "
-            "If the dates were misread, give --date-order."
-        )
+    step_s = _step_s(times, layout, hints, notices)
     used = {*meanings, *columns.names}
     values, meanings = read_values(table, meanings, layout, hints, step_s, notices)
     if not of_kind(meanings, Quantity.SPEED):
@@ -294,18 +304,7 @@ def _recording(
         site=_site(table, layout, site_zone),
         clock=clock_zone,
         step_s=step_s,
-        channels=tuple(
-            Channel(
-                name,
-                m.quantity,
-                f"{m.scale:g} {m.unit}" if m.scale != 1 else m.unit or "",
-                m.height_m,
-                name in assumed,
-                m.boom_deg,
-                parents.get(name),
-            )
-            for name, m in meanings.items()
-        ),
+        channels=tuple(_channel(name, m, name in assumed, parents.get(name)) for name, m in meanings.items()),
         values=frame.select(TIME, *meanings),
         suspect={key[1:]: frame.filter(pl.col(key))[TIME] for key in suspect},
         time_columns=columns.names,

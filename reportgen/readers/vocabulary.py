@@ -55,35 +55,10 @@ _TIME_WORDS = {
 }
 TIME_ROLES = {word: role for role, words in _TIME_WORDS.items() for word in words.split()}
 
-STATION_NAMES = frozenset(
-    [
-        "station",
-        "stationid",
-        "stationsid",
-        "stationname",
-        "stationcode",
-        "stationno",
-        "stn",
-        "stnid",
-        "site",
-        "siteid",
-        "sitename",
-        "location",
-        "mast",
-        "mastid",
-        "estacion",
-        "estacao",
-        "stazione",
-        "standort",
-        "icao",
-        "wmo",
-        "usaf",
-        "city",
-    ]
-)
-HEIGHT_NAMES = frozenset(
-    ["height", "heightm", "level", "levelm", "hohe", "hohem", "hauteur", "altura", "hoogte", "z", "zm"]
-)
+_STATION_WORDS = """station stationid stationsid stationname stationcode stationno stn stnid site siteid sitename
+    location mast mastid estacion estacao stazione standort icao wmo usaf city"""
+_HEIGHT_WORDS = "height heightm level levelm hohe hohem hauteur altura hoogte z zm"
+STATION_NAMES, HEIGHT_NAMES = frozenset(_STATION_WORDS.split()), frozenset(_HEIGHT_WORDS.split())
 
 _MONTH_WORDS = (
     "jan ene gen sty",
