@@ -8,6 +8,7 @@ import polars as pl
 from reportgen.assessment.hub import Hub
 from reportgen.assessment.site import Site, UnavailableError, annual_weights, floats, missing_months, rows_as
 from reportgen.models import long_term, series
+from reportgen.results.inputs import StationData
 from reportgen.results.long_term import ConcurrentDay, LongTerm, ReferenceYear, Regression
 from reportgen.wording import counted, span_words
 
@@ -49,77 +50,56 @@ def _clock_offset_h(site: pl.DataFrame, site_step_s: int, reference: pl.DataFram
     return long_term.best_lag(grids[0], grids[1], _LARGEST_LAG_H)
 
 
-def assess_long_term(site: Site, hub: Hub) -> LongTerm:
-    data, settings = site.extras.reference, site.settings.long_term
-    if data is None:
-        raise UnavailableError(
-            "No reference station is set. Load ten years or more of nearby or reanalysis wind, "
-            "and name it as the reference."
-        )
-    name, wind = data.row.station_id, data.frames["wind"]
-    top_m, step_s = max(site.covered_heights_m), site.row.step_s
+def _declined(data: StationData, why: str) -> UnavailableError:
+    return UnavailableError(f"The reference {data.row.station_id} was declined: {why}.")
+
+
+def _reference_level(site: Site, data: StationData, top_m: float) -> tuple[float, pl.DataFrame, float]:
+    """The reference's height nearest the site's top, its records, and their length in years."""
+    wind, step_s = data.frames["wind"], data.row.step_s
     counts = wind["height_m"].value_counts().filter(pl.col("count") >= 0.9 * pl.max("count"))
     if counts.is_empty():
-        raise UnavailableError(f"The reference {name} was declined: it has no valid wind.")
-    reference_m = min(counts["height_m"].sort(), key=lambda height_m: abs(np.log(height_m / top_m)))
-    reference, top = wind.filter(height_m=reference_m), site.levels[top_m]
-    years = reference.height * data.row.step_s / 86400 / 365.25
+        raise _declined(data, "it has no valid wind")
     if data.row.kind == "typical_year":
-        raise UnavailableError(
-            f"The reference {name} was declined: a typical year does not follow any real year's weather."
-        )
-    if years < max(MIN_REFERENCE_YEARS - 0.1, 1.5 * site.station.measured_days / 365.25) or missing_months(
-        reference["month"], data.row.step_s
-    ):
-        raise UnavailableError(
-            f"The reference {name} was declined: it holds {span_words(years * 365.25)}, "
-            f"and needs {MIN_REFERENCE_YEARS} "
-            "years or more, in every month, and half as long again as the site's record."
-        )
-    lag_h = _clock_offset_h(top, step_s, reference, data.row.step_s)
-    shift_h = settings.clock_offset_h
-    if shift_h is None:
-        shift_h = lag_h if lag_h and abs(lag_h) >= _LAG_WORTH_A_SHIFT_H else 0
+        raise _declined(data, "a typical year does not follow any real year's weather")
+    height_m = min(counts["height_m"].sort(), key=lambda height_m: abs(np.log(height_m / top_m)))
+    records = wind.filter(height_m=height_m)
+    years = records.height * step_s / 86400 / 365.25
+    least_years = max(MIN_REFERENCE_YEARS - 0.1, 1.5 * site.station.measured_days / 365.25)
+    if years < least_years or missing_months(records["month"], step_s):
+        needs = f"{MIN_REFERENCE_YEARS} years or more, in every month, and half as long again as the site's record"
+        raise _declined(data, f"it holds {span_words(years * 365.25)}, and needs {needs}")
+    return height_m, records, years
+
+
+def _shared_days(site: Site, own: pl.DataFrame, data: StationData, other: pl.DataFrame, shift_h: int) -> pl.DataFrame:
     # A daily record has its own midnight, which the other station's days must then share.
-    daily_row = next((row for row in (site.row, data.row) if row.step_s == 86400), None)
-    local_s = (
-        -(daily_row.first_time_utc.hour * 3600 + daily_row.first_time_utc.minute * 60)
-        if daily_row
-        else site.row.utc_offset_s
-    )
-    reference_days = _means(reference, data.row.step_s, 86400, local_s + 3600 * shift_h).rename(
-        {"speed_ms": "reference_ms"}
-    )
+    midnight = next((row.first_time_utc for row in (site.row, data.row) if row.step_s == 86400), None)
+    local_s = -(midnight.hour * 3600 + midnight.minute * 60) if midnight else site.row.utc_offset_s
+    days = _means(own, site.row.step_s, 86400, local_s).rename({"speed_ms": "site_ms"})
+    others = _means(other, data.row.step_s, 86400, local_s + 3600 * shift_h).rename({"speed_ms": "reference_ms"})
+    return days.join(others, on="day", maintain_order="left")
 
-    def concurrent(records: pl.DataFrame) -> pl.DataFrame:
-        days = _means(records, step_s, 86400, local_s).rename({"speed_ms": "site_ms"})
-        return days.join(reference_days, on="day", maintain_order="left")
 
-    days = concurrent(top)
+def _fits(site: Site, data: StationData, days: pl.DataFrame, mean_ms: float) -> tuple[float, dict[str, Regression]]:
+    settings, x, y = site.settings.long_term, floats(days["reference_ms"]), floats(days["site_ms"])
     if days.height < settings.min_overlap_days:
-        raise UnavailableError(
-            f"The reference {name} was declined: it shares {counted(days.height, 'whole day')} with the site, and "
-            f"{settings.min_overlap_days} are needed."
-        )
-    x, y = floats(days["reference_ms"]), floats(days["site_ms"])
+        shared = counted(days.height, "whole day")
+        raise _declined(data, f"it shares {shared} with the site, and {settings.min_overlap_days} are needed")
     if (r2 := long_term.r_squared(x, y)) < max(settings.min_r2, 0.01):
-        raise UnavailableError(
-            f"The reference {name} was declined: its daily means explain too little of the site's (r² {r2:.2f}, where "
-            f"{settings.min_r2:g} is needed). Try a nearer station or a reanalysis."
-        )
-    long_mean_ms = float(annual_weights(reference["month"], data.row.step_s) @ floats(reference["speed_ms"]))
+        match = f"too little of the site's (r² {r2:.2f}, where {settings.min_r2:g} is needed)"
+        raise _declined(data, f"its daily means explain {match}. Try a nearer station or a reanalysis")
     months = (days["day"].dt.year().cast(pl.Int64) * 12 + days["day"].dt.month()).to_numpy()
     fits = {}
     for method in ("variance_ratio", "least_squares"):
         slope, offset_ms = long_term.regression(x, y, method)
         error = long_term.cross_validated_error(x, y, months, method)
-        fits[method] = Regression(slope, offset_ms, error, slope * long_mean_ms + offset_ms)
-    fit, annual = fits[settings.method], annual_means(reference, data.row.step_s)
-    # The hub series may hold records that the top height lacks, so it gets a regression of its own.
-    hub_days = concurrent(hub.records)
-    slope, offset_ms = long_term.regression(
-        floats(hub_days["reference_ms"]), floats(hub_days["site_ms"]), settings.method
-    )
+        fits[method] = Regression(slope, offset_ms, error, slope * mean_ms + offset_ms)
+    return r2, fits
+
+
+def _note_assumptions(site: Site, data: StationData, years: float, shift_h: int) -> None:
+    settings, name = site.settings.long_term, data.row.station_id
     site.assume(
         "Long term",
         f"The next years will be like the {years:.1f} years of {name}, which is free of trends and sensor changes. "
@@ -130,13 +110,34 @@ def assess_long_term(site: Site, hub: Hub) -> LongTerm:
     if shift_h:
         source = "measured" if settings.clock_offset_h is None else "configured"
         site.assume("Long term", f"The reference was shifted by {shift_h:+d} h to match the site's clock.", source)
-    for text in dict.fromkeys(
-        text for notices in data.frames["source_files"]["notices"] for text in notices if "assumed" in text
-    ):
+    notices = data.frames["source_files"]["notices"]
+    for text in dict.fromkeys(text for texts in notices for text in texts if "assumed" in text):
         site.assume("Long term", f"Reference {name}: {text}")
+
+
+def assess_long_term(site: Site, hub: Hub) -> LongTerm:
+    data, settings = site.extras.reference, site.settings.long_term
+    if data is None:
+        remedy = "Load ten years or more of nearby or reanalysis wind, and name it as the reference."
+        raise UnavailableError(f"No reference station is set. {remedy}")
+    top_m, step_s = max(site.covered_heights_m), site.row.step_s
+    top = site.levels[top_m]
+    reference_m, reference, years = _reference_level(site, data, top_m)
+    lag_h = _clock_offset_h(top, step_s, reference, data.row.step_s)
+    shift_h = settings.clock_offset_h
+    if shift_h is None:
+        shift_h = lag_h if lag_h and abs(lag_h) >= _LAG_WORTH_A_SHIFT_H else 0
+    days = _shared_days(site, top, data, reference, shift_h)
+    long_mean_ms = float(annual_weights(reference["month"], data.row.step_s) @ floats(reference["speed_ms"]))
+    r2, fits = _fits(site, data, days, long_mean_ms)
+    fit, annual = fits[settings.method], annual_means(reference, data.row.step_s)
+    # The hub series may hold records that the top height lacks, so it gets a regression of its own.
+    at_hub = _shared_days(site, hub.records, data, reference, shift_h)
+    slope, offset_ms = long_term.regression(floats(at_hub["reference_ms"]), floats(at_hub["site_ms"]), settings.method)
+    _note_assumptions(site, data, years, shift_h)
     years_frame = annual.select("year", reference_ms="speed_ms", site_ms=fit.slope * pl.col("speed_ms") + fit.offset_ms)
     return LongTerm(
-        reference=name,
+        reference=data.row.station_id,
         reference_kind=data.row.kind,
         reference_height_m=reference_m,
         reference_years=years,
