@@ -12,7 +12,17 @@ from reportgen.readers.names import Meaning, letters
 from reportgen.readers.numbers import parse_column
 from reportgen.readers.table import Table
 from reportgen.readers.times import TimeColumns, find_time_columns, infer_step_s, read_clock, to_utc, zone_in_names
-from reportgen.readers.types import TIME, BadLine, Channel, Hints, Quantity, Recording, Site, UnreadableError
+from reportgen.readers.types import (
+    TIME,
+    BadLine,
+    Channel,
+    Hints,
+    NoRowsError,
+    Quantity,
+    Recording,
+    Site,
+    UnreadableError,
+)
 from reportgen.readers.values import check_unplaced_speeds, read_values
 from reportgen.readers.vocabulary import HEIGHT_NAMES, STATION_NAMES
 from reportgen.wording import counted, listed, step_words
@@ -36,7 +46,8 @@ _SITE_COLUMNS = {
 def build_recordings(table: Table, layout: Layout, hints: Hints, member: str) -> list[Recording]:
     if table.cells.is_empty():
         first = f" Line {table.bad_lines[0].line}: {table.bad_lines[0].reason}." if table.bad_lines else ""
-        raise UnreadableError(f"it has a header but no rows that can be read.{first} Export the data again.")
+        error = UnreadableError if table.bad_lines else NoRowsError
+        raise error(f"it has a header but no rows that can be read.{first} Export the data again.")
     chosen = layout.time_columns
     if hints.time:
         wanted = [hints.time] if hints.time in table.cells.columns else hints.time.split(",")

@@ -12,7 +12,7 @@ import polars as pl
 from reportgen.readers import limits
 from reportgen.readers.containers import Sheet, check_shape
 from reportgen.readers.names import meaning_of, time_role
-from reportgen.readers.types import BadLine, NoWindError, Quantity, UnreadableError
+from reportgen.readers.types import BadLine, NoRowsError, NoWindError, Quantity, UnreadableError
 
 SPACES, WIDE_SPACES, SPACES_BUT_IN_STAMPS = "spaces", "two or more spaces", "spaces outside time stamps"
 SEPARATORS = ("\t", ";", "|", ",", SPACES, SPACES_BUT_IN_STAMPS, WIDE_SPACES)
@@ -164,7 +164,7 @@ def find_header(sheet: Sheet, lines: pl.Series) -> Header:
     found = [header for choice in choices if (header := _header_for(sample, choice))]
     last_rows = (split(line, choice) for _, line in sample[-3:] for choice in choices)
     if all(header.line is None for _, header in found) and any(_name_score(row) >= 20 for row in last_rows):
-        raise UnreadableError("it has a header but no rows. Export the data again.")
+        raise NoRowsError("it has a header but no rows. Export the data again.")
     if not found:
         raise NoWindError(
             f"no table with rows of times and numbers was found in its first {min(len(start), len(lines)):,} lines "

@@ -38,6 +38,10 @@ class NoWindError(UnreadableError):
     """No wind table at all: a reason to pass over one member of a folder, archive or workbook."""
 
 
+class NoRowsError(UnreadableError):
+    """A header and nothing under it yet, as a logger leaves a file that it has just opened."""
+
+
 @dataclass(frozen=True)
 class Sensor:
     """Facts about one column that come from a mast's metadata or the project file."""
@@ -98,8 +102,10 @@ class BadLine:
 class Doubt:
     """A guess that could change the result, and stands until the user confirms or corrects it."""
 
-    code: str  # what was guessed, such as unit or height
+    code: str  # what was guessed: unit, height, column, origin or derived
     text: str  # it names the flag that settles it
+    allows: str = "C"  # the best grade; A while nothing in the file speaks against the guess
+    source_height_m: float | None = None  # of the record that a derived series was made from
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ def read_wind_file(data: bytes, name: str, hints: Hints, hold_open_line: bool = 
         except NoWindError as error:
             skipped.append((where, error))
         except UnreadableError as error:
-            raise UnreadableError(f"in {where}, {error}" if where else str(error)) from error
+            raise type(error)(f"in {where}, {error}" if where else str(error)) from error
     if not recordings:
         if not skipped:
             raise NoWindError("it holds no table. Check the download.")
