@@ -167,6 +167,40 @@ def _shortfalls(hourly: Hourly, farm: Farm, wind: _Wind, load_kw: float, kept: f
     )
 
 
+def _study_load(site: Site, illustrative_kw: float) -> tuple[Levels, bool]:
+    """The load behind the curves and cases, and whether the user set it."""
+    if (file := site.extras.load) is not None:
+        text = f"The load is the {file.height:,} values of the load file, in kW unless its header says otherwise."
+        site.assume("Reliability", text, "configured")
+        return Levels(*series.levels(floats(file["load_kw"]), np.ones(file.height), 1000)), True
+    if site.settings.demand.load_kw:
+        return reliability.constant(site.settings.demand.load_kw), True
+    text = f"No load is configured. A range of loads is shown, and {illustrative_kw:,g} kW serves as an illustration."
+    site.assume("Reliability", text)
+    return reliability.constant(illustrative_kw), False
+
+
+def _cases(site: Site, hourly: Hourly, plant: Plant, farm: Farm, wind: _Wind, load: Levels, left: float) -> list[Case]:
+    """The indices under each set of assumptions. `left` is the share that the other losses leave."""
+    applied = site.settings.reliability.apply_losses
+    power_kw, shares = series.levels(wind.power_kw * (left if applied else 1.0), hourly.weights, 20_000)
+    record = replace(farm, probability=shares, power_kw=power_kw)
+    few_loads = Levels(*series.levels(load.kw, load.probability, 100))
+    dependent_name, dependent = _wind_dependent(site, plant, farm, wind)
+    cases: list[tuple[str, str, Indices | None]] = [
+        ("chain", "The chain's limiting distribution", reliability.indices(farm, load)),
+        ("record", "The record itself, hour by hour", reliability.indices(record, few_loads)),
+        ("wind_dependent", dependent_name, reliability.indices(dependent, load)),
+    ]
+    if not applied:
+        net = replace(farm, power_kw=farm.power_kw * left)
+        cases.append(("with_losses", "With wakes and all other losses", reliability.indices(net, load)))
+    if site.extras.load is not None:
+        matched = _matched_load(hourly, farm, wind, site.extras.load)
+        cases.append(("matched_load", "Load matched to the wind by month and hour", matched))
+    return [Case(key, name, **vars(found)) for key, name, found in cases if found]
+
+
 def assess_reliability(site: Site, hub: Hub, plant: Plant, energy: Energy) -> Reliability:
     settings, hourly, availability = site.settings.reliability, hub.hourly, site.settings.turbine_availability
     wind = _wind(site, hub, plant)
@@ -174,63 +208,18 @@ def assess_reliability(site: Site, hub: Hub, plant: Plant, energy: Energy) -> Re
     kept = other_losses if settings.apply_losses else 1.0
     farm = Farm(wind.chain.stationary, _state_power_kw(site, plant, wind) * kept, plant.turbines, availability)
     losses = "and the other losses scale the output" if settings.apply_losses else "and no other loss is taken off"
-    source = "configured" if site.settings.turbine.availability is not None else "default"
-    site.assume(
-        "Reliability",
-        f"Each turbine is up {availability:.1%} of the time, {losses}. There is no storage or backup.",
-        source,
-    )
+    text = f"Each turbine is up {availability:.1%} of the time, {losses}. There is no storage or backup."
+    site.assume("Reliability", text, "configured" if site.settings.turbine.availability is not None else "default")
     mean_output_kw = float(farm.probability @ farm.power_kw) * plant.turbines * availability
-    series_kw, configured_kw = site.extras.load, site.settings.demand.load_kw
-    if series_kw is not None:
-        load = Levels(*series.levels(floats(series_kw["load_kw"]), np.ones(series_kw.height), 1000))
-        site.assume(
-            "Reliability",
-            f"The load is the {series_kw.height:,} values of the load file, in kW unless its header says otherwise.",
-            "configured",
-        )
-    else:
-        load = reliability.constant(configured_kw or _two_digits(max(mean_output_kw / 2, 0.01 * energy.capacity_kw)))
-    study_kw, is_set = float(load.kw @ load.probability), series_kw is not None or configured_kw is not None
-    if not is_set:
-        site.assume(
-            "Reliability",
-            f"No load is configured. A range of loads is shown, and {study_kw:,g} kW serves as an illustration.",
-        )
-    exact = reliability.indices(farm, load)
-    few_loads = Levels(*series.levels(load.kw, load.probability, 100))
-    hour_by_hour = Farm(
-        *series.levels(wind.power_kw * kept, hourly.weights, 20_000)[::-1], plant.turbines, availability
-    )
-    dependent_name, dependent = _wind_dependent(site, plant, farm, wind)
-    cases: list[tuple[str, str, Indices | None]] = [
-        ("chain", "The chain's limiting distribution", exact),
-        ("record", "The record itself, hour by hour", reliability.indices(hour_by_hour, few_loads)),
-        ("wind_dependent", dependent_name, reliability.indices(dependent, load)),
-    ]
-    if not settings.apply_losses:
-        cases.append(
-            (
-                "with_losses",
-                "With wakes and all other losses",
-                reliability.indices(replace(farm, power_kw=farm.power_kw * other_losses), load),
-            )
-        )
-    if series_kw is not None:
-        cases.append(
-            (
-                "matched_load",
-                "Load matched to the wind by month and hour",
-                _matched_load(hourly, farm, wind, series_kw),
-            )
-        )
+    load, is_set = _study_load(site, _two_digits(max(mean_output_kw / 2, 0.01 * energy.capacity_kw)))
+    study_kw, exact = float(load.kw @ load.probability), reliability.indices(farm, load)
     hybrid = site.attempt("reliability.hybrid", lambda: assess_hybrid(site, hourly, farm, wind.states, load))
     targets = sorted({*_TARGETS, *([] if settings.target_lolp is None else [settings.target_lolp])}, reverse=True)
     outputs_kw = np.linspace(0, energy.capacity_kw, 51).tolist()
     headline = vars(exact) if is_set else dict.fromkeys(vars(exact))
     return Reliability(
         load_kw=study_kw if is_set else None,
-        load_varies=series_kw is not None,
+        load_varies=site.extras.load is not None,
         study_load_kw=study_kw,
         turbines=plant.turbines,
         availability=availability,
@@ -246,9 +235,6 @@ def assess_reliability(site: Site, hub: Hub, plant: Plant, energy: Energy) -> Re
             for kw in outputs_kw
         ),
         curves=_curves(farm, load, energy.capacity_kw),
-        cases=(
-            *(Case(key, name, **vars(found)) for key, name, found in cases if found),
-            *(hybrid[1] if hybrid else ()),
-        ),
+        cases=(*_cases(site, hourly, plant, farm, wind, load, other_losses), *(hybrid[1] if hybrid else ())),
         sizing=tuple(Sizing(t, t == settings.target_lolp, reliability.fewest_turbines(farm, load, t)) for t in targets),
     )
