@@ -1,21 +1,35 @@
 """Gross and net energy, and the levels that are exceeded with 75, 90 and 99% probability."""
 
+from typing import Any
+
 import numpy as np
 import polars as pl
 
+from reportgen.assessment.exceedance import outlook, speed_sigma
 from reportgen.assessment.hub import Hub, density_ratio
 from reportgen.assessment.losses import loss_table
 from reportgen.assessment.plant import Plant
 from reportgen.assessment.site import Site, floats, rows_as
-from reportgen.assessment.uncertainty import uncertainty_table
+from reportgen.assessment.uncertainty import in_energy, total_sigma, uncertainty_items
 from reportgen.models import energy
 from reportgen.models.arrays import Floats
 from reportgen.models.series import DAYS_IN_MONTH, HOURS_A_YEAR
 from reportgen.models.shear import speed_ratio
-from reportgen.results.energy import ByHorizon, CurveStep, Energy, HubOption, MonthEnergy, YearEnergy
+from reportgen.results.energy import (
+    ByHorizon,
+    CurveStep,
+    Energy,
+    HubOption,
+    MonthEnergy,
+    SpeedResponse,
+    UncertaintyItem,
+    YearEnergy,
+)
 from reportgen.results.long_term import LongTerm
 from reportgen.results.shear import Shear
 from reportgen.wording import MONTHS, listed, span_words
+
+_SAMPLE = 3000
 
 
 def _by_month(hub: Hub, plant: Plant, power_kw: Floats, kept: float) -> tuple[MonthEnergy, ...]:
@@ -83,48 +97,69 @@ def _curve_steps(
     return tuple(CurveStep(*row) for row in np.column_stack(columns).tolist())
 
 
+def _speed_response(hub: Hub, plant: Plant, p50_mwh: float, sigma: float) -> tuple[SpeedResponse, ...]:
+    """The yield over four standard deviations of speed each way, from records at even steps of probability."""
+    order = np.argsort(hub.speed_ms, kind="stable")
+    picked = order[np.searchsorted(np.cumsum(hub.weights[order]), (np.arange(_SAMPLE) + 0.5) / _SAMPLE)]
+    factors = np.exp(max(sigma, 0.005) * np.linspace(-4, 4, 33))
+    speed_ms = np.outer(factors, hub.speed_ms[picked]).ravel()
+    density = np.tile(hub.air_density_kgm3[picked], len(factors))
+    power_kw = plant.curve.at(plant.seen_speed_ms(speed_ms, density)).reshape(len(factors), -1).mean(axis=1)
+    net_mwh = p50_mwh * power_kw / (power_kw[len(factors) // 2] or 1)
+    return tuple(SpeedResponse(*row) for row in zip(factors.tolist(), net_mwh.tolist(), strict=True))
+
+
+def _band(
+    site: Site, hub: Hub, plant: Plant, items: tuple[UncertaintyItem, ...], p50_mwh: float, sensitivity: float
+) -> dict[str, Any]:
+    """The fields of `Energy` that say how sure it is."""
+    if not items:
+        levels = dict.fromkeys(("uncertainty", "p75_mwh", "p90_mwh", "p99_mwh"))
+        return {"uncertainties": (), "speed_response": (), **levels}
+    horizons = (1, 10, site.settings.energy.lifetime_years)
+    response = _speed_response(hub, plant, p50_mwh, speed_sigma(items, 1))
+    outlooks = [outlook(response, items, years) for years in horizons]
+    # Near the top of the yield's curve the slope is 0, though an error either way costs energy.
+    spread = float(np.sqrt(np.mean((outlooks[1].yields_mwh - p50_mwh) ** 2)))
+    mean_slope = spread / (p50_mwh * speed_sigma(items, 10) or np.inf)
+    items = in_energy(items, max(mean_slope, abs(sensitivity)) if sensitivity < 1 else sensitivity)
+    levels = {
+        f"p{percent}_mwh": ByHorizon(*(min(ahead.exceeded_mwh(percent / 100), p50_mwh) for ahead in outlooks))
+        for percent in (75, 90, 99)
+    }
+    sigma = ByHorizon(*(total_sigma(items, years) for years in horizons))
+    return {"uncertainties": items, "speed_response": response, "uncertainty": sigma, **levels}
+
+
+def _note_basis(site: Site, long_term: LongTerm | None) -> None:
+    span = span_words(site.station.span_days)
+    absent = listed(MONTHS[month - 1] for month in site.station.missing_months)
+    if absent:
+        stand_in = "corrected to the long term" if long_term else "so the energy is a yearly rate, not an annual figure"
+        text = f"There are too few records for {absent}. The measured months stand for the year, {stand_in}."
+        site.assume("Energy", text, "measured")
+    elif long_term is None:
+        site.assume("Energy", f"With no reference, the {span} measured stand for the long term.")
+    if not site.has_year and long_term is None:
+        lacking = f", lacks {absent}," if 0 < len(site.station.missing_months) < 6 else ""
+        site.omitted["energy.p90_mwh"] = (
+            f"The record spans {span}{lacking} and has no accepted reference, so the seasons' effect is unknown. "
+            "Twelve full months, or three with a reference station that correlates well, would earn a P90."
+        )
+
+
 def assess_energy(site: Site, hub: Hub, plant: Plant, shear: Shear, long_term: LongTerm | None) -> Energy:
     speed_ms = plant.seen_speed_ms(hub.speed_ms, hub.air_density_kgm3)
     power_kw = plant.curve.at(speed_ms)
     gross_mwh = plant.turbines * energy.gross_energy_mwh(plant.curve, speed_ms, hub.weights)
-    uncorrected_mwh = plant.turbines * energy.gross_energy_mwh(
-        plant.curve, hub.speed_ms * plant.long_term_factor, hub.weights
-    )
+    uncorrected_mwh = plant.turbines * energy.gross_energy_mwh(plant.curve, hub.long_term_speed_ms, hub.weights)
     losses = loss_table(site, gross_mwh)
     lost = energy.total_loss(loss.share for loss in losses)
     p50_mwh, full_mwh = gross_mwh * (1 - lost), plant.turbines * plant.facts.rated_kw * HOURS_A_YEAR / 1000
     sensitivity = energy.sensitivity(plant.curve, speed_ms, hub.weights)
     is_annual = site.has_year or long_term is not None
-    items, sigma = uncertainty_table(site, shear, long_term, sensitivity) if is_annual else ((), None)
-    absent = listed(MONTHS[month - 1] for month in site.station.missing_months)
-    if absent:
-        stand_in = (
-            "scaled to the reference's long-term mean"
-            if long_term
-            else "so the energy is a yearly rate, not an annual figure"
-        )
-        site.assume(
-            "Energy",
-            f"There are too few records for {absent}. The measured months stand for the year, {stand_in}.",
-            "measured",
-        )
-    elif long_term is None:
-        site.assume(
-            "Energy",
-            f"With no reference, the {span_words(site.station.span_days)} measured stand for the long term.",
-        )
-    if not is_annual:
-        lacking = f", lacks {absent}," if 0 < len(site.station.missing_months) < 6 else ""
-        site.omitted["energy.p90_mwh"] = (
-            "The record spans "
-            f"{span_words(site.station.span_days)}{lacking} "
-            "and has no accepted reference, so the seasons' effect is unknown. Twelve full months, or three with a "
-            "reference station that correlates well, would earn a P90."
-        )
-
-    def exceeded(percent: int) -> ByHorizon | None:
-        return sigma and ByHorizon(*(energy.exceedance_mwh(p50_mwh, share, percent) for share in vars(sigma).values()))
-
+    items = uncertainty_items(site, shear, long_term) if is_annual else ()
+    _note_basis(site, long_term)
     return Energy(
         turbine=plant.facts,
         turbines=plant.turbines,
@@ -141,14 +176,10 @@ def assess_energy(site: Site, hub: Hub, plant: Plant, shear: Shear, long_term: L
         capacity_factor=min(p50_mwh / full_mwh, 1.0),
         sensitivity=sensitivity,
         lifetime_years=site.settings.energy.lifetime_years,
-        uncertainty=sigma,
-        p75_mwh=exceeded(75),
-        p90_mwh=exceeded(90),
-        p99_mwh=exceeded(99),
         losses=losses,
-        uncertainties=items,
         by_month=_by_month(hub, plant, power_kw, 1 - lost),
         by_year=_by_year(hub, plant),
         by_hub_height=_by_hub_height(site, hub, plant, shear, p50_mwh),
         power_curve=_curve_steps(site, plant, speed_ms, power_kw, hub.weights),
+        **_band(site, hub, plant, items, p50_mwh, sensitivity),
     )

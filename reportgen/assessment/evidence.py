@@ -1,6 +1,9 @@
-"""Grades the evidence. Each criterion allows a grade, and the worst of them is the station's."""
+"""Grades the evidence. Each criterion and each concern allows a grade, and the worst of them is the station's."""
 
-from reportgen.assessment.site import Site
+from collections.abc import Iterable
+
+from reportgen.assessment.site import Concern, Site
+from reportgen.assessment.uncertainty import MODELLED_PCT, YEAR_TO_YEAR_PCT, cost_of, vertical_pct
 from reportgen.results.long_term import LongTerm
 from reportgen.results.quality import Quality
 from reportgen.results.shear import Shear
@@ -16,66 +19,122 @@ GRADES = {
     ),
     "D": ("Insufficient", "The evidence is too thin for an annual figure."),
 }
+STRONG_WITH_DOUBT = "The record is strong, but settle the main risks below before relying on its figures."
+MATERIAL_COST = 0.03
+_NOT_MEASURED = {
+    "modelled": "a weather model, which can be off by 10% or more",
+    "typical_year": "a typical year put together from selected months",
+    "synthetic": "a synthetic series, which is no better than the record that it imitates",
+}
 
 
-def _criterion(name: str, finding: str, allows: str, remedy: str) -> Criterion:
-    return Criterion(name, finding, allows, "" if allows == "A" else remedy)
+def _kind(site: Site) -> Concern:
+    kind, step = site.station.kind, step_words(site.station.step_s)
+    finding = f"{kind.replace('_', ' ')}, every {step.removeprefix('1 ')}"
+    remedy = "Measure on the site itself, with a mast or lidar that logs every ten minutes."
+    if kind in _NOT_MEASURED:
+        risk = f"The wind comes from {_NOT_MEASURED[kind]}."
+        return Concern("Kind of data", risk, cost_of(MODELLED_PCT), "C", finding, remedy)
+    if site.station.step_s > 3600:
+        risk = f"The record has one value every {step.removeprefix('1 ')}, too few to follow a power curve."
+        return Concern("Kind of data", risk, 0.1, "C", finding, remedy)
+    return Concern("Kind of data", "", 0, "A", finding)
+
+
+def _length(site: Site, long_term: LongTerm | None) -> Concern:
+    station, span = site.station, span_words(site.station.span_days)
+    absent = f", {counted(len(station.missing_months), 'calendar month')} absent" if station.missing_months else ""
+    if not site.has_year:
+        risk = f"The record spans {span} and does not cover every season."
+        remedy = "Measure for twelve months in a row at the least."
+        return Concern("Length", risk, 0.1 if long_term else 0.4, "C" if long_term else "D", span + absent, remedy)
+    if station.span_days < 540:
+        risk = f"The record spans {span}, so some seasons were measured only once."
+        return Concern("Length", risk, 0.02, "B", span, "Keep measuring to 18 months or more.")
+    return Concern("Length", "", 0, "A", span)
+
+
+def _height(site: Site, shear: Shear) -> Concern:
+    top_m, hub_m, assumed = max(site.covered_heights_m), site.hub_height_m, site.station.height_assumed
+    finding = f"{top_m:g} m{' (assumed)' if assumed else ''} for a {hub_m:g} m hub"
+    cost = cost_of(vertical_pct(site, shear))
+    if top_m < hub_m * 2 / 3:
+        basis = {"measured": "a measured", "configured": "a configured"}.get(shear.source, "an assumed")
+        start = f"an assumed height of {top_m:g} m" if assumed else f"{top_m:g} m"
+        risk = f"The wind is carried from {start} to {hub_m:g} m with {basis} shear of {shear.alpha:.2f}."
+        remedy = f"Measure at {hub_m * 2 / 3:.0f} m or higher, two thirds of the hub height."
+        return Concern("Height", risk, cost, "C" if assumed or top_m < 0.4 * hub_m else "B", finding, remedy)
+    if assumed:
+        risk = f"Nothing states the anemometer's height; {top_m:g} m is assumed."
+        return Concern("Height", risk, 0.1, "C", finding, "Confirm the anemometer's height, and give it with --height.")
+    return Concern("Height", "", 0, "A", finding)
+
+
+def _shear(site: Site, shear: Shear) -> Concern:
+    finding = f"{shear.source if shear.source in ('measured', 'configured') else 'assumed'}, α {shear.alpha:.2f}"
+    if shear.source == "measured" or site.distance_to_hub(site.main_height_m) < 0.05:
+        return Concern("Shear", "", 0, "A", finding)
+    said_already = max(site.covered_heights_m) < site.hub_height_m * 2 / 3
+    risk = "" if said_already else f"The shear of {shear.alpha:.2f} that carries the wind to the hub was not measured."
+    remedy = "Measure at two heights or more, to replace the assumed shear."
+    if shear.measured_alpha is not None:
+        remedy = f"Justify shear.alpha against the measured {shear.measured_alpha:.2f}, or take it out."
+    return Concern("Shear", risk, cost_of(vertical_pct(site, shear)), "B", finding, remedy)
+
+
+def _recovery(site: Site, recovery: float) -> Concern:
+    finding = f"{recovery:.1%} at {site.main_height_m:g} m"
+    if recovery >= 0.9:
+        return Concern("Recovery", "", 0, "A", finding)
+    risk = f"Only {int(100 * recovery)}% of the period has valid wind at {site.main_height_m:g} m."
+    remedy = "Find the cause of the gaps, and bring recovery above 90%."
+    return Concern("Recovery", risk, (1 - recovery) / 5, "B" if recovery >= 0.75 else "C", finding, remedy)
+
+
+def _history(site: Site, long_term: LongTerm | None) -> Concern:
+    years = site.station.measured_days / 365.25
+    remedy = "Correct to the long term against ten years or more of a reference with r² of 0.8 or more."
+    if long_term:
+        finding = f"{long_term.reference_years:.1f} years of {long_term.reference}, r² {long_term.r2:.2f}"
+        if long_term.r2 >= 0.8 and long_term.reference_years >= 9.5:
+            return Concern("Long term", "", 0, "A", finding)
+        return Concern("Long term", f"The reference is a weak one: {finding}.", 0.05, "B", finding, remedy)
+    if years >= 9.5:
+        return Concern("Long term", "", 0, "A", "the record's own")
+    risk = f"No reference shows whether the {span_words(site.station.span_days)} measured were windier than usual."
+    cost = cost_of(YEAR_TO_YEAR_PCT / max(years, 1) ** 0.5)
+    return Concern("Long term", risk if site.has_year else "", cost, "B", "no accepted reference", remedy)
+
+
+def _criteria(concerns: Iterable[Concern]) -> tuple[Criterion, ...]:
+    """One row for each name, with the grade and the remedy of its gravest concern."""
+    by_name: dict[str, list[Concern]] = {}
+    for concern in concerns:
+        if concern.finding or concern.allows != "A":
+            by_name.setdefault(concern.name, []).append(concern)
+    rows = []
+    for name, group in by_name.items():
+        worst = max(group, key=lambda concern: (concern.allows, concern.cost))
+        findings = list(dict.fromkeys(concern.finding or concern.risk.rstrip(".") for concern in group))
+        shown = findings if len(findings) <= 3 else [*findings[:3], f"and {len(findings) - 3} more"]
+        rows.append(Criterion(name, "; ".join(shown), worst.allows, "" if worst.allows == "A" else worst.remedy))
+    return tuple(rows)
 
 
 def assess_evidence(site: Site, quality: Quality, shear: Shear, long_term: LongTerm | None) -> Evidence:
-    station, hub_m = site.station, site.hub_height_m
-    top_m, years = max(site.covered_heights_m), station.measured_days / 365.25
-    absent = f", {counted(len(station.missing_months), 'calendar month')} absent" if station.missing_months else ""
-    length = "A" if site.has_year and station.span_days >= 540 else "B" if site.has_year else "C" if long_term else "D"
-    reach = "C" if station.height_assumed or top_m < 0.4 * hub_m else "B" if top_m < hub_m * 2 / 3 else "A"
-    if long_term:
-        history = f"{long_term.reference_years:.1f} years of {long_term.reference}, r² {long_term.r2:.2f}"
-        history_grade = "A" if long_term.r2 >= 0.8 and long_term.reference_years >= 9.5 else "B"
-    else:
-        history, history_grade = ("the record's own", "A") if years >= 9.5 else ("no accepted reference", "B")
-    kind = station.kind.replace("_", " ")
-    criteria = (
-        _criterion(
-            "Kind of data",
-            f"{kind}, every {step_words(station.step_s).removeprefix('1 ')}",
-            "C" if station.kind in ("modelled", "typical_year") or station.step_s > 3600 else "A",
-            "Measure on the site itself, with a mast or lidar that logs every ten minutes.",
-        ),
-        _criterion(
-            "Length",
-            f"{span_words(station.span_days)}{absent}",
-            length,
-            "Keep measuring to 18 months or more."
-            if site.has_year
-            else "Measure for twelve months in a row at the least.",
-        ),
-        _criterion(
-            "Height",
-            f"{top_m:g} m{' (assumed)' if station.height_assumed else ''} for a {hub_m:g} m hub",
-            reach,
-            f"Measure at {hub_m * 2 / 3:.0f} m or higher, two thirds of the hub height."
-            if top_m < hub_m * 2 / 3
-            else "Confirm the anemometer's height, and give it with --height.",
-        ),
-        _criterion(
-            "Shear",
-            {"default": "assumed"}.get(shear.source, shear.source),
-            "A" if shear.source == "measured" or site.distance_to_hub(site.main_height_m) < 0.05 else "B",
-            "Measure at two heights or more, to replace the assumed shear.",
-        ),
-        _criterion(
-            "Recovery",
-            f"{quality.recovery:.1%} at {site.main_height_m:g} m",
-            "A" if quality.recovery >= 0.9 else "B" if quality.recovery >= 0.75 else "C",
-            "Find the cause of the gaps, and bring recovery above 90%.",
-        ),
-        _criterion(
-            "Long term",
-            history,
-            history_grade,
-            "Correct to the long term against ten years or more of a reference with r² of 0.8 or more.",
-        ),
+    """Call it after every chapter that raises concerns."""
+    standard = (
+        _kind(site),
+        _length(site, long_term),
+        _height(site, shear),
+        _shear(site, shear),
+        _recovery(site, quality.recovery),
+        _history(site, long_term),
     )
+    criteria = _criteria((*standard, *site.concerns))
+    site.concerns.extend(concern for concern in standard if concern.risk)
     grade = max(criterion.allows for criterion in criteria)
     label, text = GRADES[grade]
+    if grade == "A" and any(concern.cost >= MATERIAL_COST for concern in site.concerns):
+        text = STRONG_WITH_DOUBT
     return Evidence(grade, label, text, criteria)

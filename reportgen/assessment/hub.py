@@ -1,5 +1,6 @@
 """The wind at hub height, record by record."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -50,10 +51,16 @@ class Hub:
     records: pl.DataFrame
     step_s: int
     sql: SeriesSql
+    # A rising map from measured to long-term speeds at the hub. The long-term chapter sets it.
+    to_long_term: Callable[[Floats], Floats] = np.asarray
 
     @cached_property
     def speed_ms(self) -> Floats:
         return floats(self.records["speed_ms"])
+
+    @property
+    def long_term_speed_ms(self) -> Floats:
+        return self.to_long_term(self.speed_ms)
 
     @cached_property
     def air_density_kgm3(self) -> Floats:

@@ -135,6 +135,8 @@ def assess_long_term(site: Site, hub: Hub) -> LongTerm:
     at_hub = _shared_days(site, hub.records, data, reference, shift_h)
     slope, offset_ms = long_term.regression(floats(at_hub["reference_ms"]), floats(at_hub["site_ms"]), settings.method)
     _note_assumptions(site, data, years, shift_h)
+    factor = (slope * long_mean_ms + offset_ms) / hub.mean_speed_ms
+    hub.to_long_term = lambda speed_ms: factor * speed_ms
     years_frame = annual.select("year", reference_ms="speed_ms", site_ms=fit.slope * pl.col("speed_ms") + fit.offset_ms)
     return LongTerm(
         reference=data.row.station_id,
@@ -151,7 +153,7 @@ def assess_long_term(site: Site, hub: Hub) -> LongTerm:
         applied_offset_h=shift_h,
         measured_mean_speed_ms=float(annual_weights(top["month"], step_s) @ floats(top["speed_ms"])),
         mean_speed_ms=fit.mean_speed_ms,
-        factor=(slope * long_mean_ms + offset_ms) / hub.mean_speed_ms,
+        factor=factor,
         year_to_year=year_to_year(annual),
         days=rows_as(ConcurrentDay, days),
         years=rows_as(ReferenceYear, years_frame),

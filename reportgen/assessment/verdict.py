@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from reportgen.assessment.site import Site
+from reportgen.assessment.site import Concern, Site
 from reportgen.models.shear import speed_ratio
 from reportgen.results.climate import Climate, Turbulence
 from reportgen.results.energy import Energy
 from reportgen.results.long_term import LongTerm
 from reportgen.results.quality import Quality
 from reportgen.results.shear import Shear
-from reportgen.results.site import Evidence, Verdict
+from reportgen.results.site import Evidence, Risk, Verdict
 from reportgen.results.turbines import ExtremeWind, Matching
 from reportgen.wording import counted, listed, span_words
 
@@ -31,58 +31,57 @@ class Findings:
     extreme: ExtremeWind | None
 
 
-def _risks(site: Site, found: Findings) -> Iterator[str]:
-    station, energy, shear, hub_m = site.station, found.energy, found.shear, site.hub_height_m
-    if station.kind in ("modelled", "typical_year"):
-        what = (
-            "a weather model, which can be off by 10% or more"
-            if station.kind == "modelled"
-            else "a typical year put together from selected months"
-        )
-        yield f"The wind comes from {what}."
-    if not site.has_year:
-        yield f"The record spans {span_words(station.span_days)} and does not cover every season."
-    if site.main_height_m < hub_m * 2 / 3:
-        basis = "a measured" if shear.source == "measured" else "an assumed"
-        assumed = "an assumed height of " if station.height_assumed else ""
-        reach = f"from {assumed}{site.main_height_m:g} m to {hub_m:g} m"
-        yield f"The wind is carried {reach} with {basis} shear of {shear.alpha:.2f}."
-    if shear.source == "measured" and not 0.02 <= shear.alpha <= 0.35:
-        yield f"The measured shear of {shear.alpha:.2f} is unusual, and may not hold up to the hub."
-    if found.quality.recovery < 0.9:
-        yield f"Only {found.quality.recovery:.0%} of the period has valid wind."
-    if found.matching and found.matching.too_severe and energy:
-        site_class = f"class {found.extreme.iec_class}" if found.extreme else "mean speed"
-        turbine = f"{energy.turbine.name} (about class {found.matching.turbine_class})"
-        yield f"The site's indicative {site_class} looks too severe for the {turbine}."
-    if found.long_term is None and site.has_year and station.measured_days < 3470:
-        yield f"No reference shows whether the {span_words(station.span_days)} measured were windier than usual."
-    if found.long_term and abs(found.long_term.factor - 1) > 0.04:
-        change = f"{found.long_term.factor - 1:+.1%} in speed"
-        yield f"The long-term correction is large ({change}), so the result leans on the reference."
+def _record_risks(found: Findings) -> Iterator[Concern]:
+    if found.long_term and abs(change := found.long_term.factor - 1) > 0.04:
+        text = f"The long-term correction is large ({change:+.1%} in speed), so the result leans on the reference."
+        yield Concern("Long term", text, abs(change) / 2)
+    if failed := [c.channel for c in found.quality.channels if c.failed_since and c.quantity in ("speed", "direction")]:
+        text = f"{counted(len(failed), 'sensor')} failed before the record ends: {listed(failed, 3)}."
+        yield Concern("Sensors", text, 0.01)
+    if found.quality.conflicts:
+        yield Concern("Files", f"Overlapping files disagree on {counted(found.quality.conflicts, 'value')}.", 0.005)
+
+
+def _project_risks(found: Findings) -> Iterator[Concern]:
+    """What is open about the farm rather than the wind. These leave the grade of the evidence alone."""
+    energy = found.energy
     if found.turbulence and found.turbulence.category in ("A", "S"):
         category = "above every IEC category" if found.turbulence.category == "S" else "IEC category A"
-        yield f"Turbulence is high ({category}) before any wakes."
-    if failed := [c.channel for c in found.quality.channels if c.failed_since and c.quantity in ("speed", "direction")]:
-        yield f"{counted(len(failed), 'sensor')} failed before the record ends: {listed(failed, 3)}."
-    if found.quality.conflicts:
-        yield f"Overlapping files disagree on {counted(found.quality.conflicts, 'value')}."
-    if energy and energy.turbine.source == "default":
-        yield f"No turbine was chosen; the energy is for a stand-in, the {energy.turbine.name}."
-    if energy and energy.turbines > 1 and energy.losses[0].source == "default":
-        yield f"Wakes are assumed ({energy.losses[0].share:.0%}), not modelled for a layout."
-    if energy and sum(loss.source == "default" for loss in energy.losses) > len(energy.losses) / 2:
-        yield f"Most losses ({energy.total_loss:.0%} in all) are typical values, not this project's."
-    yield "Terrain, grid connection, permits and costs are outside this assessment."
+        yield Concern("Turbulence", f"Turbulence is high ({category}) before any wakes.", 0.02)
+    if energy is None:
+        return
+    if found.matching and found.matching.too_severe:
+        site_class = f"class {found.extreme.iec_class}" if found.extreme else "mean speed"
+        turbine = f"{energy.turbine.name} (about class {found.matching.turbine_class})"
+        yield Concern("Turbine", f"The site's indicative {site_class} looks too severe for the {turbine}.", 0.05)
+    if energy.turbine.source == "default":
+        yield Concern(
+            "Turbine", f"No turbine was chosen; the energy is for a stand-in, the {energy.turbine.name}.", 0.025
+        )
+    wakes = energy.losses[0]
+    if energy.turbines > 1 and wakes.source == "default":
+        yield Concern("Wakes", f"Wakes are assumed ({wakes.share:.0%}), not modelled for a layout.", 0.025)
+    if sum(loss.source == "default" for loss in energy.losses) > len(energy.losses) / 2:
+        text = f"Most losses ({energy.total_loss:.0%} in all) are typical values, not this project's."
+        yield Concern("Losses", text, 0.02)
 
 
-def _next_steps(site: Site, found: Findings, resource: str) -> Iterator[str]:
+def _ranked(site: Site, found: Findings) -> list[Concern]:
+    """Those that limit the grade come first. Within each group, the costliest does."""
+    scope = Concern("Scope", "Terrain, grid connection and permits are outside this assessment.", 0)
+    concerns = {c.risk: c for c in (*site.concerns, *_record_risks(found), *_project_risks(found), scope) if c.risk}
+    return sorted(concerns.values(), key=lambda concern: (concern.allows == "A", -concern.cost))
+
+
+def _next_steps(site: Site, found: Findings, resource: str, risks: list[Concern]) -> Iterator[str]:
     if resource == "poor":
         yield "Look for a windier site before spending more on this one."
         if found.evidence.grade == "C":
             yield "Check whether the anemometer is sheltered by buildings or trees; open ground nearby may do better."
         return
-    yield from (c.remedy for c in sorted(found.evidence.criteria, key=lambda c: c.allows, reverse=True) if c.remedy)
+    yield from (risk.remedy for risk in risks if risk.remedy and risk.allows != "A")
+    yield from (criterion.remedy for criterion in found.evidence.criteria if criterion.remedy)
+    yield from (risk.remedy for risk in risks if risk.remedy)
     if found.matching and found.matching.too_severe:
         yield "Ask the turbine's maker for a site-suitability check, or choose a stronger class."
     if any(c.failed_since and c.quantity in ("speed", "direction") for c in found.quality.channels):
@@ -109,11 +108,13 @@ def assess_verdict(site: Site, found: Findings) -> Verdict:
         basis = "long-term mean" if found.long_term else "annual mean"
         text = f"The {basis} wind at 100 m is {speed_ms:.1f} m/s. "
         text += "Sites rate as marginal from 6, good from 7 and excellent from 8 m/s."
+    risks = _ranked(site, found)
     return Verdict(
         resource,
         headline,
         f"{text} {found.evidence.text}",
         None if grade == "D" else speed_ms,
-        tuple(_risks(site, found))[:_MOST_RISKS],
-        tuple(_next_steps(site, found, resource))[:_MOST_STEPS],
+        tuple(risk.risk for risk in risks[:_MOST_RISKS]),
+        tuple(dict.fromkeys(_next_steps(site, found, resource, risks)))[:_MOST_STEPS],
+        tuple(Risk(risk.name, risk.risk, risk.cost, risk.allows) for risk in risks),
     )

@@ -26,6 +26,13 @@ class UncertaintyItem(Result, table="uncertainties"):
     basis: A[str, "How it was arrived at."]
 
 
+class SpeedResponse(Result, table="energy_by_speed_factor"):
+    """One row per error in the wind that was taken through the power curve to find P75, P90 and P99."""
+
+    speed_factor: A[float, "What every long-term speed is multiplied by."]
+    net_mwh: A[float, "Yearly net energy in that wind."]
+
+
 class ByHorizon(Result):
     """A figure for three horizons."""
 
@@ -89,3 +96,4 @@ class Energy(Result, table="energy"):
     by_year: tuple[YearEnergy, ...]
     by_hub_height: tuple[HubOption, ...]
     power_curve: tuple[CurveStep, ...]
+    speed_response: tuple[SpeedResponse, ...]

@@ -81,6 +81,15 @@ class Evidence(Result, table="evidence"):
     criteria: tuple[Criterion, ...]
 
 
+class Risk(Result, table="risks"):
+    """One row per risk: those that limit the grade first, and then by what they could cost."""
+
+    name: A[str, "What it concerns."]
+    text: str
+    cost_share: A[float, "The share of the energy that it could cost, roughly."]
+    allows: A[str, "The best grade that it allows."]
+
+
 class Verdict(Result, table="verdict"):
     """One row per station: the answer on the first page."""
 
@@ -90,3 +99,4 @@ class Verdict(Result, table="verdict"):
     speed_100m_ms: A[float | None, "The long-term mean at 100 m that the rating rests on."]
     risks: A[tuple[str, ...], "The main risks, gravest first."]
     next_steps: A[tuple[str, ...], "What to do next."]
+    all_risks: tuple[Risk, ...]

@@ -8,7 +8,7 @@ from reportgen.settings.base import Height, NotNegative, Percent, Section, Share
 
 
 class Uncertainty(Section):
-    """One standard deviation, in percent of speed; plant_pct is of energy. None means worked out from the data."""
+    """One standard deviation, in percent of speed, or of energy for plant and wakes. None means from the data."""
 
     measurement_pct: Percent | None = None
     historical_pct: Percent | None = None
@@ -17,6 +17,7 @@ class Uncertainty(Section):
     vertical_pct: Percent | None = None
     year_to_year_pct: Percent | None = None
     plant_pct: Percent = 4.1
+    wake_pct: Percent | None = None
 
 
 class LongTerm(Section):

@@ -20,8 +20,8 @@ def _no_synthetic_checks(monkeypatch):
     monkeypatch.setattr("reportgen.assessment.validation.MIN_DAYS", 10**6)
 
 
-def test_energy_and_p90_by_hand():
-    load(record(YEAR, ws_80m=np.tile([2.0, 8, 15, 30], YEAR // 4)), **RAW)
+def test_energy_and_its_uncertainty_by_hand():
+    load(record(YEAR, ws_80m=np.tile([1.0, 8, 17, 40], YEAR // 4)), **RAW)
     energy = reportgen.assess("s", turbine=CUBIC | {"count": 5, "availability": 0.9})["energy"]
     power_kw = 2000 * (8**3 - 27) / 1701
     assert energy["gross_mwh"] == pytest.approx(5 * 8.76 * (power_kw + 2000) / 4, rel=1e-5)
@@ -31,7 +31,7 @@ def test_energy_and_p90_by_hand():
     slope = 3 * 2000 * 8**3 / 1701 / (power_kw + 2000)
     for horizon, years in (("year_1", 1), ("year_10", 10), ("lifetime", 20)):
         sigma = math.hypot(slope * math.hypot(2.35, 6 / math.sqrt(365 / 365.25), 3.6, 6 / math.sqrt(years)), 4.1) / 100
-        assert energy["p90_mwh"][horizon] == pytest.approx(energy["p50_mwh"] * (1 - 1.2816 * sigma), rel=1e-4)
+        assert energy["uncertainty"][horizon] == pytest.approx(sigma, rel=1e-4)
     sources = {loss["key"]: loss["source"] for loss in energy["losses"]}
     assert (sources["turbine_availability_pct"], sources["wake_pct"]) == ("configured", "default")
 
