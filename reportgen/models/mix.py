@@ -1,0 +1,106 @@
+"""The cheapest mix of turbines, PV and battery that holds the loss-of-load probability to a target."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from reportgen.models.arrays import Floats
+from reportgen.models.reliability import MOST_TURBINES
+from reportgen.models.storage import Battery, Demand, rounded_up, smallest_energy_kwh
+
+MOST_OVERBUILD = 30  # no source is tried beyond this many times the load's energy
+_POWERS = (0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 5.0)  # of the battery, in peak loads
+_ZOOMS = 4
+
+
+@dataclass(frozen=True)
+class YearlyCosts:
+    """What one unit of each part costs a year, capital included."""
+
+    turbine: float
+    pv_kw: float
+    battery_kwh: float
+    battery_kw: float
+
+
+@dataclass(frozen=True)
+class Mix:
+    turbines: int
+    pv_kw: float
+    battery: Battery
+    yearly_cost: float
+
+
+@dataclass
+class Search:
+    """For given turbines, PV and battery power the least capacity follows by bisection, so only those are searched."""
+
+    demand: Demand
+    wind_kw: Callable[[int], Floats]  # the output of so many turbines
+    sun: Floats | None  # the output of 1 kW of PV; None for a search without PV
+    battery: Battery  # gives the round trip and the initial charge
+    costs: YearlyCosts
+    target_lolp: float
+    most_kwh: float
+
+    def supply_kw(self, turbines: int, pv_kw: float) -> Floats:
+        return self.wind_kw(turbines) + (0.0 if self.sun is None else pv_kw * self.sun)
+
+    def completed(self, turbines: int, pv_kw: float, power_kw: float, budget: float = np.inf) -> Mix | None:
+        """These sources with the least battery that meets the target, if that costs less than the budget."""
+        sources = turbines * self.costs.turbine + pv_kw * self.costs.pv_kw
+        if sources >= budget:
+            return None
+        supply_kw = self.supply_kw(turbines, pv_kw)
+
+        def meets(energy_kwh: float) -> bool:
+            battery = replace(self.battery, energy_kwh=energy_kwh, power_kw=power_kw)
+            return self.demand.lolp(supply_kw, battery) <= self.target_lolp
+
+        # Most mixes fail with the largest battery that the budget leaves, which takes one dispatch to see.
+        affordable_kwh = (budget - sources - power_kw * self.costs.battery_kw) / self.costs.battery_kwh
+        energy_kwh = smallest_energy_kwh(meets, float(np.clip(affordable_kwh, 0, self.most_kwh)))
+        if energy_kwh is None:
+            return None
+        battery = replace(self.battery, energy_kwh=energy_kwh, power_kw=power_kw if energy_kwh else 0.0)
+        cost = sources + energy_kwh * self.costs.battery_kwh + battery.power_kw * self.costs.battery_kw
+        return Mix(turbines, pv_kw, battery, cost) if cost < budget else None
+
+    def _sizes(self, unit_kw: Floats | None) -> Floats:
+        """Amounts of a source from none to far more than the load needs, the likeliest first."""
+        mean_kw = 0.0 if unit_kw is None else float(self.demand.weights @ unit_kw)
+        shares = np.array([2, 1.3, 3, 0.8, 5, 0.4, 0, 8, 15, MOST_OVERBUILD])
+        return shares * self.demand.mean_kw / mean_kw if mean_kw > 0 else np.zeros(1)
+
+    def cheapest(self) -> Mix | None:
+        """A coarse grid, and then ever finer ones around the best so far. None if nothing meets the target."""
+        powers_kw = [rounded_up(share * float(self.demand.kw.max())) for share in _POWERS]
+        counts, peaks_kw = self._sizes(self.wind_kw(1)), self._sizes(self.sun)
+        tried: set[tuple[int, float, float]] = set()
+        best: Mix | None = None
+
+        def improve(counts: Floats, peaks_kw: Floats, powers_kw: list[float]) -> bool:
+            nonlocal best
+            before = best
+            whole = np.clip(np.ceil(counts - 1e-9), 0, MOST_TURBINES).astype(int).tolist()
+            for point in product(whole, map(rounded_up, peaks_kw.tolist()), powers_kw):
+                if point not in tried:
+                    tried.add(point)
+                    best = self.completed(*point, best.yearly_cost if best else np.inf) or best
+            return best is not before
+
+        improve(counts, peaks_kw, [powers_kw[_POWERS.index(2.0)]])
+        if best is None:
+            return None
+        steps = np.array([0, -1, 1, -2, 2])
+        count_step, peak_step_kw = max(best.turbines, counts[0]) / 4, max(best.pv_kw, peaks_kw[0]) / 4
+        for _ in range(_ZOOMS):
+            moved = True
+            while moved:
+                near = best.turbines + steps * max(round(count_step), 1), best.pv_kw + steps * peak_step_kw
+                moved = improve(*near, [best.battery.power_kw or powers_kw[_POWERS.index(1.0)]])
+                moved |= improve(np.array([best.turbines]), np.array([best.pv_kw]), powers_kw)
+            count_step, peak_step_kw = count_step / 2.5, peak_step_kw / 2.5
+        return best
