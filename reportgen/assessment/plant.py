@@ -1,17 +1,21 @@
 """The farm that the settings describe, and the long-term wind that its turbines see."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from reportgen.assessment.hub import Hub
+from reportgen.assessment.losses import loss_table
 from reportgen.assessment.site import Site, UnavailableError
 from reportgen.models.arrays import Floats
+from reportgen.models.series import HOURS_A_YEAR
 from reportgen.models.turbine import PowerCurve, parametric_curve
 from reportgen.readers.turbines import CurveFile
 from reportgen.results.climate import Height
 from reportgen.results.long_term import LongTerm
-from reportgen.results.turbines import TurbineFacts
+from reportgen.results.turbines import Loss, TurbineFacts
 from reportgen.wording import counted, span_words, step_words
 
 MIN_DAYS = 7
@@ -24,6 +28,28 @@ class Plant:
     turbines: int
     long_term_factor: float
     corrects_density: bool
+    losses: tuple[Loss, ...] = ()
+
+    def gross_kw(self, speed_ms: Floats, air_density_kgm3: Floats, curve: PowerCurve | None = None) -> Floats:
+        """One turbine at the mast, before any loss. Here and below, speeds are long-term ones at the hub."""
+        curve = curve or self.curve
+        return curve.in_air(speed_ms, air_density_kgm3) if self.corrects_density else curve.at(speed_ms)
+
+    def free_kw(self, speed_ms: Floats, air_density_kgm3: Floats) -> Floats:
+        """The farm before any loss."""
+        return self.turbines * self.gross_kw(speed_ms, air_density_kgm3)
+
+    def waked_kw(self, speed_ms: Floats, air_density_kgm3: Floats, direction_deg: Floats) -> Floats:
+        """The farm after wakes. A direction may be NaN."""
+        return self.free_kw(speed_ms, air_density_kgm3) * (1 - self.losses[0].share)
+
+    def net_kw(self, speed_ms: Floats, air_density_kgm3: Floats, direction_deg: Floats) -> Floats:
+        """The farm after all losses."""
+        return self.waked_kw(speed_ms, air_density_kgm3, direction_deg) * self.kept()
+
+    def kept(self, without: Collection[str] = ()) -> float:
+        """The share that the losses leave, not counting wakes and those with these keys."""
+        return math.prod(1 - loss.share for loss in self.losses[1:] if loss.key not in without)
 
     def seen_speed_ms(self, speed_ms: Floats, air_density_kgm3: Floats, curve: PowerCurve | None = None) -> Floats:
         """Measured hub speeds, as the long-term speeds at which to read the curve."""
@@ -104,4 +130,6 @@ def plant_for(site: Site, hub: Hub, main: Height, long_term: LongTerm | None) ->
         rated_ms=rated_ms,
         cut_out_ms=curve.cut_out_ms,
     )
-    return Plant(facts, curve, settings.count, long_term.factor if long_term else 1.0, correcting)
+    plant = Plant(facts, curve, settings.count, long_term.factor if long_term else 1.0, correcting)
+    gross_mwh = float(hub.weights @ plant.free_kw(hub.long_term_speed_ms, hub.air_density_kgm3)) * HOURS_A_YEAR / 1000
+    return replace(plant, losses=loss_table(site, gross_mwh))
