@@ -98,11 +98,16 @@ def fill(template: str, assets: Assets, branding: Branding, **values: Any) -> st
         ) from error
 
 
+def _without_indentation(html: str) -> str:
+    """White space between cells or blocks costs WeasyPrint a box, and parts blocks that a style sets side by side."""
+    return re.sub(r">\n(?=<(?:div|col|t[rdh])\b)", ">", re.sub(r"\n\s+", "\n", html.lstrip()))
+
+
 def report_page(assessment: Assessment, assets: Assets, branding: Branding, document: Document) -> Page:
     outline = Outline()
     main = one(assessment.heights, height_m=assessment.station.main_height_m)
     html = fill("report.html", assets, branding, a=assessment, main=main, outline=outline, document=document)
-    return Page(re.sub(r"\n\s+", "\n", html), tuple(outline.charts))
+    return Page(_without_indentation(html), tuple(outline.charts))
 
 
 def font_faces(addresses: Mapping[int, str]) -> str:

@@ -6,9 +6,10 @@ import re
 import shutil
 import sys
 from collections.abc import Mapping
-from functools import cache
-from threading import Lock, get_ident
-from typing import Any, TextIO
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from threading import Lock
+from typing import Any
 from urllib.request import DataHandler, Request
 
 from markupsafe import escape
@@ -19,7 +20,6 @@ from reportgen.report.outline import ChartSlot
 from reportgen.report.pages import FONTS_TOKEN, Page, font_faces
 
 _RENDERING = Lock()  # Pango's state is shared by all threads
-_LOADING = Lock()  # two threads that swap standard output at once would put back the wrong one
 # If a line fits but for its last space, WeasyPrint breaks it after the first word.
 _SPACE_ENDING_A_BLOCK = re.compile(r"[ \n]+(?=</(?:p|dd|li|td|div|caption|figcaption)>)")
 # Pango breaks a line after a slash. Only running text matches: none in a tag, and none in an override's SVG.
@@ -37,30 +37,23 @@ class NoPdfEngineError(DataError):
     """WeasyPrint's system libraries are missing. The other formats can still be written."""
 
 
-class _MutedOutput:
-    """Standard output, less what one thread prints. Other threads may be printing results meanwhile."""
+def _open_pango() -> None:
+    """Fails as WeasyPrint's import would, but without the advice that it prints on standard output."""
+    from cffi import FFI  # type: ignore[import-untyped]
 
-    def __init__(self, stream: TextIO, thread: int) -> None:
-        self._stream, self._thread = stream, thread
-
-    def write(self, text: str) -> int:
-        return len(text) if get_ident() == self._thread else self._stream.write(text)
-
-    def flush(self) -> None:
-        self._stream.flush()
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._stream, name)
-
-
-# Never freed: in Python 3.11, a print under way in another thread holds no reference to it, and would crash.
-_muted_output = cache(_MutedOutput)
+    if sys.platform == "win32":  # only WeasyPrint knows the folders to search there
+        return
+    for name in ("libpangoft2-1.0.so.0", "libpangoft2-1.0.dylib"):
+        with contextlib.suppress(OSError):
+            FFI().dlopen(name)
+            return
+    FFI().dlopen("pangoft2-1.0")
 
 
 def load_engine() -> Any:
     try:
-        with _LOADING, contextlib.redirect_stdout(_muted_output(sys.stdout, get_ident())):
-            import weasyprint  # if it fails, it prints advice of its own
+        _open_pango()
+        import weasyprint
     except (OSError, ImportError) as error:
         command = next((line for tool, line in _INSTALL_COMMANDS.items() if shutil.which(tool)), None)
         fallback = (
@@ -130,8 +123,7 @@ def _render(page: Page, charts: Mapping[ChartSlot, str], stand_ins: dict[int, st
                 raise ValueError("a report fetches nothing but its own assets")
             return weasyprint.urls.URLFetcherResponse(url, files[url][1], {"Content-Type": files[url][0]})
 
-    fonts = weasyprint.text.fonts.FontConfiguration()
-    try:
+    with TemporaryDirectory(prefix="reportgen-fonts-", ignore_cleanup_errors=True) as folder:
+        fonts = weasyprint.text.fonts.FontConfiguration()
+        fonts._folder = Path(folder)  # its own would stay until garbage is collected, which a worker may never do
         return bytes(weasyprint.HTML(string=html, url_fetcher=OwnFilesOnly()).write_pdf(font_config=fonts))
-    finally:
-        fonts.__del__()  # only this removes its temporary folder, and the command ends without collecting garbage

@@ -1,9 +1,6 @@
-import builtins
 import io
 import subprocess
 import sys
-import threading
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pypdf
@@ -13,57 +10,23 @@ from reportgen.report.pages import Page
 from tests.support import process, record, write
 
 
-def test_loading_the_engine_in_the_background_hides_its_advice_and_nothing_else(capsys, monkeypatch):
-    importing, printed, real_import, stdout = threading.Event(), threading.Event(), builtins.__import__, sys.stdout
-
-    def slow_import(name, *arguments):
-        if name != "weasyprint":
-            return real_import(name, *arguments)
-        print("advice")
-        importing.set()
-        return printed.wait(30)
-
-    monkeypatch.setattr(builtins, "__import__", slow_import)
-    with ThreadPoolExecutor(2) as pool:
-        loads = [pool.submit(pdf.load_engine) for _ in range(2)]
-        importing.wait(30)
-        print("a result", flush=True)
-        printed.set()
-    assert all(load.result() for load in loads)
-    assert sys.stdout is stdout
-    assert capsys.readouterr().out == "a result\n"
-
-
-def test_a_print_that_outlasts_the_loading_does_not_crash():
+def test_without_pango_the_advice_is_ours_and_standard_output_stays_empty():
     program = """
-import builtins, sys, threading
-from reportgen.report import pdf
+import sys, cffi
+from reportgen.report import pages, pdf
 
-importing, writing, real_import = threading.Event(), threading.Event(), builtins.__import__
+def missing(self, name, flags=0):
+    raise OSError(f"cannot load library {name!r}")
 
-def slow_import(name, *arguments):
-    if name != "weasyprint":
-        return real_import(name, *arguments)
-    importing.set()
-    return writing.wait(30)
-
-class SlowOutput:
-    flush = sys.stdout.flush
-
-    def write(self, text):
-        writing.set()
-        loading.join()
-        return sys.__stdout__.write(text)
-
-builtins.__import__, sys.stdout = slow_import, SlowOutput()
-loading = threading.Thread(target=pdf.load_engine)
-loading.start()
-importing.wait(30)
-print("a", "result")
+cffi.FFI.dlopen = missing
+try:
+    pdf.pdf_bytes(pages.Page("<p>text</p>", ()), {})
+except pdf.NoPdfEngineError as error:
+    sys.exit(str(error))
 """
-    # Development mode overwrites freed memory, so a use of it fails every time.
-    ran = subprocess.run([sys.executable, "-X", "dev", "-c", program], capture_output=True, text=True, check=False)
-    assert (ran.returncode, ran.stdout) == (0, "a result\n")
+    ran = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=False)
+    assert ran.stdout == ""
+    assert "Install them with" in ran.stderr
 
 
 def test_a_pdf_leaves_no_temporary_files():
