@@ -1,6 +1,7 @@
 """Checks synthetic wind against the record, and says where each model fails."""
 
 import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -56,6 +57,70 @@ def _density_errors(
     )
 
 
+@dataclass(frozen=True)
+class _Profile:
+    """What one series, measured or synthetic, is compared by."""
+
+    check: SeriesCheck
+    autocorrelation: Floats
+    month_hour_ms: Floats
+    lull_shares: list[float]  # of time, in lulls of at least each of _SPELL_LENGTHS_H
+
+
+def _profile(model: str, speed_ms: Floats, present: Bools, month_hour_ms: Floats, hourly: Hourly) -> _Profile:
+    """`speed_ms` lies on a regular grid. The record's gaps, outside `present`, cut every series' lulls alike."""
+    step_h, known, is_lull = hourly.step_s / 3600, int(present.sum()), (speed_ms < LULL_MS) & present
+    values_ms, weights = (hourly.speed_ms, hourly.weights) if model == "measured" else (speed_ms, None)
+    mean_ms = float(np.average(values_ms, weights=weights))
+    mean_cube = float(np.average(values_ms * values_ms * values_ms, weights=weights))
+    spell_h, long_share = lull_statistics(is_lull, known, step_h)
+    check = SeriesCheck(
+        model=model,
+        median_speed_ms=float(np.median(values_ms)) if weights is None else series.weighted_median(values_ms, weights),
+        mean_speed_ms=mean_ms,
+        sd_ms=math.sqrt(np.average((values_ms - mean_ms) ** 2, weights=weights)),
+        standard_power_density_wm2=0.5 * STANDARD_AIR_DENSITY * mean_cube,
+        autocorrelation_rmse=None,
+        month_hour_rmse_ms=None,
+        mean_spell_h=None if math.isnan(spell_h) else spell_h,
+        long_spell_share=long_share,
+        failures=(),
+    )
+    lengths = series.spell_lengths(is_lull)
+    shares = [float(lengths[lengths * step_h >= least_h].sum() / known) for least_h in _SPELL_LENGTHS_H]
+    return _Profile(check, series.autocorrelation(speed_ms, max(int(_LAGS_H / step_h), 1)), month_hour_ms, shares)
+
+
+def _judged(synthetic: _Profile, measured: _Profile, days: float) -> SeriesCheck:
+    own, goal = synthetic.check, measured.check
+    errors = (
+        own.mean_speed_ms / goal.mean_speed_ms - 1,
+        own.standard_power_density_wm2 / goal.standard_power_density_wm2 - 1,
+        own.mean_spell_h / goal.mean_spell_h - 1 if own.mean_spell_h and goal.mean_spell_h else None,
+        # One long lull more or less in the record is chance, not a failure.
+        (own.long_spell_share - goal.long_spell_share) / max(goal.long_spell_share, 5 / days),
+        _rmse(synthetic.autocorrelation, measured.autocorrelation),
+        _rmse(synthetic.month_hour_ms, measured.month_hour_ms),
+    )
+    failures = (name for (name, most), error in zip(_TOLERANCES.items(), errors, strict=True) if abs(error or 0) > most)
+    return replace(own, autocorrelation_rmse=errors[4], month_hour_rmse_ms=errors[5], failures=tuple(failures))
+
+
+def _profiles(site: Site, hourly: Hourly, counts: Counts) -> list[_Profile]:
+    """Of the record, the first-order chain and the default model."""
+    grid, steps = hourly.gridded(hourly.speed_ms), int(YEARS * 8766 * 3600 / hourly.step_s)
+    # The models are judged on the months that they could learn from.
+    calendar = series.calendar(hourly.first_s, len(grid) if site.station.missing_months else steps, hourly.step_s)
+    month, hour, present = (np.resize(part, steps) for part in (*calendar, ~np.isnan(grid)))
+    means_ms = series.month_hour_means(hourly.month, hourly.hour, hourly.speed_ms)
+    profiles = [_profile("measured", grid, ~np.isnan(grid), means_ms, hourly)]
+    for model in ("markov", "default"):
+        source = speed_source(model, hourly, counts, np.random.default_rng([site.settings.seed, 0]))
+        speed_ms = source.speeds(month, hour)
+        profiles.append(_profile(model, speed_ms, present, series.month_hour_means(month, hour, speed_ms), hourly))
+    return profiles
+
+
 def assess_synthesis(site: Site, hourly: Hourly, counts: Counts) -> Synthesis:
     if hourly.days < MIN_DAYS:
         raise UnavailableError(
@@ -67,86 +132,18 @@ def assess_synthesis(site: Site, hourly: Hourly, counts: Counts) -> Synthesis:
         _density_errors(hourly, counts.edges_ms, site.row.calm_ms, fitted, judged)
         for fitted, judged in ((everything, everything), (half, ~half), (~half, half))
     )
-    step_h, grid = hourly.step_s / 3600, hourly.gridded(hourly.speed_ms)
-    lags = max(int(_LAGS_H / step_h), 1)
-    month, hour = series.calendar(hourly.first_s, int(YEARS * 8766 / step_h), hourly.step_s)
-    if site.station.missing_months:  # the models are judged on the months that they could learn from
-        month, hour = (
-            np.resize(part, len(month)) for part in series.calendar(hourly.first_s, len(grid), hourly.step_s)
-        )
-    present = np.resize(~np.isnan(grid), len(month))
-    measured_means = series.month_hour_means(hourly.month, hourly.hour, hourly.speed_ms)
-    correlations = {"measured": series.autocorrelation(grid, lags)}
-    lulls = {"measured": grid < LULL_MS}
-    mean_ms = float(hourly.weights @ hourly.speed_ms)
-    spell_h, long_share = lull_statistics(lulls["measured"], len(hourly.speed_ms), step_h)
-    measured = SeriesCheck(
-        model="measured",
-        median_speed_ms=series.weighted_median(hourly.speed_ms, hourly.weights),
-        mean_speed_ms=mean_ms,
-        sd_ms=math.sqrt(hourly.weights @ (hourly.speed_ms - mean_ms) ** 2),
-        standard_power_density_wm2=0.5 * STANDARD_AIR_DENSITY * float(hourly.weights @ hourly.speed_ms**3),
-        autocorrelation_rmse=None,
-        month_hour_rmse_ms=None,
-        mean_spell_h=None if math.isnan(spell_h) else spell_h,
-        long_spell_share=long_share,
-        failures=(),
-    )
-    checks = [measured]
-    for model in ("markov", "default"):
-        speed_ms = speed_source(model, hourly, counts, np.random.default_rng([site.settings.seed, 0])).speeds(
-            month, hour
-        )
-        correlations[model], lulls[model] = series.autocorrelation(speed_ms, lags), (speed_ms < LULL_MS) & present
-        spell_h, long_share = lull_statistics(lulls[model], int(present.sum()), step_h)
-        power_wm2 = 0.5 * STANDARD_AIR_DENSITY * float(np.mean(speed_ms * speed_ms * speed_ms))
-        errors = (
-            speed_ms.mean() / mean_ms - 1,
-            power_wm2 / measured.standard_power_density_wm2 - 1,
-            spell_h / measured.mean_spell_h - 1 if measured.mean_spell_h else None,
-            # One long lull more or less in the record is chance, not a failure.
-            (long_share - measured.long_spell_share) / max(measured.long_spell_share, 5 / hourly.days),
-            _rmse(correlations[model], correlations["measured"]),
-            _rmse(series.month_hour_means(month, hour, speed_ms), measured_means),
-        )
-        failures = tuple(
-            name for (name, most), error in zip(_TOLERANCES.items(), errors, strict=True) if error and abs(error) > most
-        )
-        checks.append(
-            SeriesCheck(
-                model=model,
-                median_speed_ms=float(np.median(speed_ms)),
-                mean_speed_ms=float(speed_ms.mean()),
-                sd_ms=float(speed_ms.std()),
-                standard_power_density_wm2=power_wm2,
-                autocorrelation_rmse=errors[4],
-                month_hour_rmse_ms=errors[5],
-                mean_spell_h=None if math.isnan(spell_h) else spell_h,
-                long_spell_share=long_share,
-                failures=failures,
-            )
-        )
-    lengths_h = {name: series.spell_lengths(is_lull) * step_h for name, is_lull in lulls.items()}
-    totals_h = [len(hourly.speed_ms) * step_h, *[present.sum() * step_h] * 2]
-    lag_rows = [
-        [None if np.isnan(row[index]) else float(row[index]) for row in correlations.values()] for index in range(lags)
-    ]
-    spell_rows = {
-        least_h: [
-            float(spells[spells >= least_h].sum() / total)
-            for spells, total in zip(lengths_h.values(), totals_h, strict=True)
-        ]
-        for least_h in _SPELL_LENGTHS_H
-        if least_h >= step_h
-    }
     held_out_chain, held_out_weibull = np.mean(held_out, axis=0).tolist()
+    measured, *synthetic = profiles = _profiles(site, hourly, counts)
+    step_h = hourly.step_s / 3600
+    lags = zip(*([None if math.isnan(r) else r for r in one.autocorrelation.tolist()] for one in profiles), strict=True)
+    lulls = zip(map(float, _SPELL_LENGTHS_H), *(one.lull_shares for one in profiles), strict=True)
     return Synthesis(
         years=YEARS,
         chain_density_rmse=in_sample[0],
         weibull_density_rmse=in_sample[1],
         held_out_chain_density_rmse=held_out_chain,
         held_out_weibull_density_rmse=held_out_weibull,
-        checks=tuple(checks),
-        autocorrelation=tuple(Lag(steps * step_h, *row) for steps, row in enumerate(lag_rows, 1)),
-        spells=tuple(SpellLength(float(least_h), *row) for least_h, row in spell_rows.items()),
+        checks=(measured.check, *(_judged(one, measured, hourly.days) for one in synthetic)),
+        autocorrelation=tuple(Lag(steps * step_h, *row) for steps, row in enumerate(lags, 1)),
+        spells=tuple(SpellLength(*row) for row in lulls if row[0] >= step_h),
     )

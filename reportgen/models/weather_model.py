@@ -120,25 +120,6 @@ def _shapes(lag_h: Floats) -> Floats:
     )
 
 
-def nonnegative_least_squares(system: Floats, target: Floats) -> Floats:
-    """Lawson and Hanson's method. SciPy's takes longer to import than this whole model takes to fit."""
-    weights, free = np.zeros(system.shape[1]), np.zeros(system.shape[1], dtype=bool)
-    for _ in range(5 * len(weights)):
-        gains = np.where(free, 0, system.T @ (target - system @ weights))
-        if gains.max() < 1e-8:
-            break
-        free[gains.argmax()] = True
-        while True:
-            trial = np.zeros(len(weights))
-            trial[free] = np.linalg.lstsq(system[:, free], target)[0]
-            if not (negative := trial < 0).any():
-                break
-            weights += (weights[negative] / (weights - trial)[negative]).min() * (trial - weights)
-            free &= weights > 1e-13
-        weights = trial
-    return weights
-
-
 def _spectra(step_h: int) -> Floats:
     """Each shape's share of the variance by frequency. They are smooth, so a coarse transform will do."""
     one_side = _shapes(step_h * np.arange(8193.0))
@@ -158,6 +139,8 @@ def lull_statistics(is_lull: Bools, known: int, step_h: float) -> tuple[float, f
 
 def _driver_maker(table: Floats, speed_ms: Floats, hours: Ints, step_h: int) -> Callable[[Floats], Driver]:
     """A function from (smoothing, skew) to the driver that best keeps the record's autocorrelation."""
+    from scipy.optimize import nnls
+
     lag_h = step_h * np.arange(1.0, max(_FITTED_LAGS_H // step_h, 5) + 1)
     measured = series.autocorrelation(speed_ms, len(lag_h))
     target = _gaussian_autocorrelation(table, np.nan_to_num(measured), hours, step_h)
@@ -169,7 +152,7 @@ def _driver_maker(table: Floats, speed_ms: Floats, hours: Ints, step_h: int) -> 
     typical_ms = table[:, hours].mean(axis=(0, 1))
 
     def power_for(wanted: Floats) -> Floats:
-        weights = nonnegative_least_squares(system, np.append(wanted * emphasis, 300.0))
+        weights, _ = nnls(system, np.append(wanted * emphasis, 300.0), maxiter=1000)
         return np.asarray(weights / weights.sum() @ spectra * np.array([slow, 1 - slow]))
 
     def driver(tuning: Floats) -> Driver:
