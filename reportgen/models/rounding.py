@@ -1,8 +1,9 @@
-"""Finds the step that a record's values were rounded to."""
+"""Finds the step that a record's values were rounded to, and spreads them over it."""
 
 import numpy as np
 
 from reportgen.models.arrays import Floats
+from reportgen.models.series import equal_runs
 
 KNOT_MS = 1852 / 3600
 COARSE_STEPS_MS = {
@@ -43,3 +44,36 @@ def grid_step(values: Floats, steps: tuple[float, ...]) -> float:
         return steps[0]
     whole = _on_grid(sample, 1, 1e-6)  # loggers write the compass point 22.5° as 23
     return next((step for step in steps if _on_grid(sample, step, 0.51 if whole and step % 1 > 0.4 else 1e-6)), 0.0)
+
+
+def direction_resolution_deg(direction_deg: Floats) -> float | None:
+    """The step of directions that are compass points or whole degrees, or None."""
+    known = direction_deg[direction_deg > 0]
+    step = grid_step(known, (45, 22.5, 10, 5, 1))
+    # A few round values say nothing of the vane.
+    return step if step and len(np.unique(_sample(known))) >= min(180 / step, 12) else None
+
+
+def _places_in_step(values: Floats) -> Floats:
+    """From -½ to ½, evenly spaced among equal values, in an order that does not follow time."""
+    shuffled = np.random.default_rng(0).permutation(len(values))
+    order = shuffled[np.argsort(values[shuffled], kind="stable")]
+    starts, sizes = equal_runs(values[order])
+    places = np.empty(len(values))
+    places[order] = (np.arange(len(values)) - np.repeat(starts, sizes) + 0.5) / np.repeat(sizes, sizes) - 0.5
+    return places
+
+
+def spread_speeds(speed_ms: Floats, step_ms: float | None) -> Floats:
+    """Rounded speeds, spread evenly over the interval that each stands for. Calms stay calm."""
+    if not step_ms:
+        return speed_ms
+    steps = np.round(speed_ms / step_ms)
+    return np.where(steps > 0, (steps + _places_in_step(steps)) * step_ms, speed_ms)
+
+
+def spread_directions(direction_deg: Floats, step_deg: float | None) -> Floats:
+    """Rounded directions, spread evenly over the arc that each stands for."""
+    if not step_deg:
+        return direction_deg
+    return np.asarray((direction_deg + _places_in_step(direction_deg) * step_deg) % 360)
