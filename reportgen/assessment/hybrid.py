@@ -6,12 +6,12 @@ import polars as pl
 from reportgen.assessment.hub import Hourly
 from reportgen.assessment.site import Site, UnavailableError, annual_weights, floats
 from reportgen.models import reliability, series
-from reportgen.models.arrays import Ints
-from reportgen.models.reliability import Farm, Levels
+from reportgen.models.arrays import Floats, Ints
+from reportgen.models.reliability import Farm, Indices, Levels
 from reportgen.results.reliability import Case, Hybrid
 
 
-def _measured_sun(site: Site, hourly: Hourly) -> pl.DataFrame | None:
+def measured_sun(site: Site, hourly: Hourly) -> pl.DataFrame | None:
     """`row` (of the hourly wind) and `irradiance_wm2`, or None if the sunshine record cannot stand for the wind's."""
     start = pl.col("time_local").dt.truncate("1h") if site.row.step_s < 3600 else pl.col("time_local")
     sun = (
@@ -29,7 +29,7 @@ def assess_hybrid(site: Site, hourly: Hourly, farm: Farm, states: Ints, load: Le
     pv, table = site.settings.pv, site.extras.irradiance_table
     if pv is None:
         raise UnavailableError("No PV system is configured. A [pv] table with area_m2 adds one.")
-    sun = _measured_sun(site, hourly)
+    sun = measured_sun(site, hourly)
     if table is not None:
         irradiance_wm2, shares = np.array(table).T
     elif sun is not None:
@@ -91,3 +91,24 @@ def assess_hybrid(site: Site, hourly: Hourly, farm: Farm, states: Ints, load: Le
         joint_eens_kwh=joint.eens_kwh if joint else None,
     )
     return hybrid, cases
+
+
+def hybrid_after_losses(site: Site, hourly: Hourly, farm: Farm, load_kw: Floats) -> Indices:
+    """`farm` has a state for each hour, and `load_kw` a value. The sun goes with them where it was measured."""
+    pv, table, up = site.settings.pv, site.extras.irradiance_table, site.settings.turbine_availability
+    assert pv
+
+    def indices(rows: Ints, weights: Floats, irradiance_wm2: Floats) -> Indices:
+        pv_kw = reliability.pv_power_kw(irradiance_wm2, pv.area_m2, pv.efficiency, pv.knee_wm2)
+        return reliability.joint_indices(
+            farm.power_kw[rows], load_kw[rows], weights, farm.turbines, up, pv_kw, pv.availability
+        )
+
+    if (sun := measured_sun(site, hourly)) is not None:
+        rows = sun["row"].to_numpy()
+        weights = annual_weights(pl.Series(hourly.month[rows]), hourly.step_s)
+        return indices(rows, weights, floats(sun["irradiance_wm2"]))
+    irradiance_wm2, shares = np.array(table).T
+    levels_wm2, shares = series.levels(irradiance_wm2, shares, 20)
+    rows = np.tile(np.arange(len(load_kw)), len(shares))
+    return indices(rows, np.outer(shares, farm.probability).ravel(), np.repeat(levels_wm2, len(load_kw)))

@@ -7,14 +7,16 @@ import polars as pl
 
 from reportgen.assessment.chains import MIN_TRANSITIONS, count_array
 from reportgen.assessment.hub import Hourly, Hub
-from reportgen.assessment.hybrid import assess_hybrid
+from reportgen.assessment.hybrid import assess_hybrid, hybrid_after_losses
 from reportgen.assessment.plant import Plant
 from reportgen.assessment.site import Site, UnavailableError, floats
+from reportgen.assessment.supply import Supply, load_kw_at
 from reportgen.models import markov, reliability, series
 from reportgen.models.arrays import Floats, Ints
 from reportgen.models.reliability import Farm, Indices, Levels
 from reportgen.results.energy import Energy
 from reportgen.results.reliability import (
+    AfterLosses,
     Case,
     CurveCase,
     MonteCarlo,
@@ -27,6 +29,15 @@ from reportgen.results.reliability import (
 
 _TARGETS = (0.5, 0.3, 0.2, 0.1, 0.05)
 _AVAILABILITIES = (0.8, 0.85, 0.9, 0.93, 0.95, 0.97, 0.99, 1.0)
+_CASE_NAMES = {
+    "chain": "The chain's limiting distribution",
+    "record": "The record itself, hour by hour",
+    "wind_dependent": "If outages double above rated speed",
+    "with_losses": "With wakes and all other losses",
+    "matched_load": "Load matched to the wind by month and hour",
+    "matched_with_losses": "Load matched hour by hour, with all losses",
+    "hybrid_with_losses": "With PV and all losses",
+}
 
 
 @dataclass(frozen=True)
@@ -35,13 +46,17 @@ class _Wind:
 
     edges_ms: Floats
     states: Ints
-    power_kw: Floats  # of one turbine, hour by hour
+    power_kw: Floats  # of one turbine that is up, hour by hour; after losses if the settings apply them
     chain: markov.Chain
 
 
-def _wind(site: Site, hub: Hub, plant: Plant) -> _Wind:
+def _wind(site: Site, supply: Supply) -> _Wind:
+    hub, plant, real_ms = supply.hub, supply.plant, supply.speed_ms
     frame, curve = hub.hourly.frame, plant.curve
-    speed_ms = plant.seen_speed_ms(hub.hourly.speed_ms, floats(frame["air_density_kgm3"]))
+    density = floats(frame["air_density_kgm3"])
+    # The states follow the speed at which the curve is read, which for cut-out is the real one.
+    equivalent_ms = curve.equivalent_speed(real_ms, density) if plant.corrects_density else real_ms
+    speed_ms = np.where(real_ms > curve.cut_out_ms, real_ms, np.minimum(equivalent_ms, curve.cut_out_ms))
     # Split where the curve does, so that no state mixes standstill with running. Cut-out itself still runs.
     splits = {curve.cut_in_ms, plant.facts.rated_ms, curve.speed_reaching(1), curve.cut_out_ms + 1e-6}
     splits |= {speed for speed, _ in site.settings.reliability.availability_by_speed}
@@ -57,10 +72,14 @@ def _wind(site: Site, hub: Hub, plant: Plant) -> _Wind:
     )
     if counts.sum() < MIN_TRANSITIONS:
         raise UnavailableError(f"A chain needs {MIN_TRANSITIONS} unbroken pairs of hourly means.")
-    return _Wind(edges_ms, markov.states_of(speed_ms, edges_ms), curve.at(speed_ms), markov.fit_chain(counts))
+    if supply.is_spread:
+        site.assume("Reliability", "The speeds are rounded, so each is spread evenly over its step.", "measured")
+    is_net = site.settings.reliability.apply_losses
+    power_kw = supply.running_kw if is_net else plant.free_kw(real_ms, density) / plant.turbines
+    return _Wind(edges_ms, markov.states_of(speed_ms, edges_ms), power_kw, markov.fit_chain(counts))
 
 
-def _state_power_kw(site: Site, plant: Plant, wind: _Wind) -> Floats:
+def _state_power_kw(site: Site, plant: Plant, wind: _Wind, kept: float) -> Floats:
     how = site.settings.reliability.state_power
     middles_ms = (wind.edges_ms + np.append(wind.edges_ms[1:], wind.edges_ms[-1] + 1)) / 2
     counts = np.bincount(wind.states, minlength=len(middles_ms))
@@ -71,7 +90,7 @@ def _state_power_kw(site: Site, plant: Plant, wind: _Wind) -> Floats:
         f"Each of {len(counts)} wind states gives {words}. Turbines fail independently and share one wind.",
         site.settings.reliability.source("state_power"),
     )
-    return np.where((counts > 0) & (how == "mean"), means_kw, plant.curve.at(middles_ms))
+    return np.where((counts > 0) & (how == "mean"), means_kw, kept * plant.curve.at(middles_ms))
 
 
 def _two_digits(value: float) -> float:
@@ -135,14 +154,12 @@ def _matched_load(hourly: Hourly, farm: Farm, wind: _Wind, load: pl.DataFrame) -
     )
 
 
-def _wind_dependent(site: Site, plant: Plant, farm: Farm, wind: _Wind) -> tuple[str, Farm]:
+def _wind_dependent(site: Site, plant: Plant, farm: Farm, wind: _Wind) -> Farm:
     if table := site.settings.reliability.availability_by_speed:
         speeds_ms, shares = np.array(table).T
-        return "Availability by wind speed, as configured", replace(
-            farm, availability=shares[markov.states_of(wind.edges_ms, speeds_ms)]
-        )
+        return replace(farm, availability=shares[markov.states_of(wind.edges_ms, speeds_ms)])
     down = (1 - site.settings.turbine_availability) * np.where(wind.edges_ms >= plant.facts.rated_ms, 2, 1)
-    return "If outages double above rated speed", replace(farm, availability=np.maximum(1 - down, 0))
+    return replace(farm, availability=np.maximum(1 - down, 0))
 
 
 def _monte_carlo(site: Site, farm: Farm, wind: _Wind, load: Levels, exact: Indices, step_s: int) -> MonteCarlo:
@@ -153,11 +170,11 @@ def _monte_carlo(site: Site, farm: Farm, wind: _Wind, load: Levels, exact: Indic
     return MonteCarlo(years, means[0], errors[0], means[1], errors[1], bool(agrees.all()))
 
 
-def _shortfalls(hourly: Hourly, farm: Farm, wind: _Wind, load_kw: float, kept: float) -> Shortfalls:
+def _shortfalls(hourly: Hourly, farm: Farm, wind: _Wind, load_kw: float) -> Shortfalls:
     step_h = hourly.step_s / 3600
     per_year = reliability.shortfall_starts(farm, wind.chain.walkable, load_kw) * series.HOURS_A_YEAR / step_h
     hours_short = reliability.indices(farm, reliability.constant(load_kw)).lole_h
-    spells_h = series.spell_lengths(hourly.gridded(wind.power_kw * kept) * farm.turbines < load_kw) * step_h
+    spells_h = series.spell_lengths(hourly.gridded(wind.power_kw) * farm.turbines < load_kw) * step_h
     return Shortfalls(
         per_year,
         hours_short / per_year if per_year > 1e-6 else None,
@@ -180,40 +197,72 @@ def _study_load(site: Site, illustrative_kw: float) -> tuple[Levels, bool]:
     return reliability.constant(illustrative_kw), False
 
 
-def _cases(site: Site, hourly: Hourly, plant: Plant, farm: Farm, wind: _Wind, load: Levels, left: float) -> list[Case]:
-    """The indices under each set of assumptions. `left` is the share that the other losses leave."""
-    applied = site.settings.reliability.apply_losses
-    power_kw, shares = series.levels(wind.power_kw * (left if applied else 1.0), hourly.weights, 20_000)
-    record = replace(farm, probability=shares, power_kw=power_kw)
-    few_loads = Levels(*series.levels(load.kw, load.probability, 100))
-    dependent_name, dependent = _wind_dependent(site, plant, farm, wind)
-    cases: list[tuple[str, str, Indices | None]] = [
-        ("chain", "The chain's limiting distribution", reliability.indices(farm, load)),
-        ("record", "The record itself, hour by hour", reliability.indices(record, few_loads)),
-        ("wind_dependent", dependent_name, reliability.indices(dependent, load)),
-    ]
-    if not applied:
-        net = replace(farm, power_kw=farm.power_kw * left)
-        cases.append(("with_losses", "With wakes and all other losses", reliability.indices(net, load)))
-    if site.extras.load is not None:
-        matched = _matched_load(hourly, farm, wind, site.extras.load)
-        cases.append(("matched_load", "Load matched to the wind by month and hour", matched))
-    return [Case(key, name, **vars(found)) for key, name, found in cases if found]
+def _cases(site: Site, supply: Supply, farm: Farm, wind: _Wind, load: Levels) -> dict[str, Indices | None]:
+    """The indices of the wind alone, under each set of assumptions."""
+    hourly, few_loads = supply.hourly, Levels(*series.levels(load.kw, load.probability, 100))
+
+    def hour_by_hour(power_kw: Floats) -> Indices:
+        levels_kw, shares = series.levels(power_kw, hourly.weights, 20_000)
+        return reliability.indices(replace(farm, probability=shares, power_kw=levels_kw), few_loads)
+
+    return {
+        "chain": reliability.indices(farm, load),
+        "record": hour_by_hour(wind.power_kw),
+        "wind_dependent": reliability.indices(_wind_dependent(site, supply.plant, farm, wind), load),
+        "with_losses": None if site.settings.reliability.apply_losses else hour_by_hour(supply.running_kw),
+        "matched_load": None if site.extras.load is None else _matched_load(hourly, farm, wind, site.extras.load),
+    }
+
+
+def _cases_after_losses(site: Site, supply: Supply, study_kw: float, has_pv: bool) -> dict[str, Indices | None]:
+    """Each hour's power after all losses meets that hour's load, and its sun."""
+    hourly, turbines, up = supply.hourly, supply.plant.turbines, site.settings.turbine_availability
+    load_kw = load_kw_at(site, hourly.frame["time_local"], hourly.step_s, study_kw)
+    cases: dict[str, Indices | None] = {}
+    if site.extras.load is not None and load_kw.any():
+        cases["matched_with_losses"] = reliability.joint_indices(
+            supply.running_kw, load_kw, hourly.weights, turbines, up
+        )
+    if has_pv and load_kw.any():
+        farm = Farm(hourly.weights, supply.running_kw, turbines, up)
+        cases["hybrid_with_losses"] = hybrid_after_losses(site, hourly, farm, load_kw)
+    return cases
+
+
+def _named(site: Site, cases: dict[str, Indices | None]) -> list[Case]:
+    names = dict(_CASE_NAMES)
+    if site.settings.reliability.availability_by_speed:
+        names["wind_dependent"] = "Availability by wind speed, as configured"
+    return [Case(key, names[key], **vars(found)) for key, found in cases.items() if found]
+
+
+def _after_losses(cases: tuple[Case, ...]) -> AfterLosses:
+    by_key = {case.case: case for case in cases}
+    # Without the first two, the settings have put the losses into the chain itself.
+    wind = next(by_key[key] for key in ("matched_with_losses", "with_losses", "chain") if key in by_key)
+    hybrid = by_key.get("hybrid_with_losses")
+    return AfterLosses.of(vars(wind), lolp_with_pv=hybrid.lolp if hybrid else None)
 
 
 def assess_reliability(site: Site, hub: Hub, plant: Plant, energy: Energy) -> Reliability:
     settings, hourly, availability = site.settings.reliability, hub.hourly, site.settings.turbine_availability
-    wind = _wind(site, hub, plant)
+    supply = Supply(site, hub, plant)
+    wind = _wind(site, supply)
     other_losses = float(np.prod([1 - loss.share for loss in energy.losses if loss.key != "turbine_availability_pct"]))
-    kept = other_losses if settings.apply_losses else 1.0
-    farm = Farm(wind.chain.stationary, _state_power_kw(site, plant, wind) * kept, plant.turbines, availability)
-    losses = "and the other losses scale the output" if settings.apply_losses else "and no other loss is taken off"
-    text = f"Each turbine is up {availability:.1%} of the time, {losses}. There is no storage or backup."
+    power_kw = _state_power_kw(site, plant, wind, other_losses if settings.apply_losses else 1.0)
+    farm = Farm(wind.chain.stationary, power_kw, plant.turbines, availability)
+    losses = "and the other losses scale the output" if settings.apply_losses else "and other losses count where stated"
+    text = f"Each turbine is up {availability:.1%} of the time, {losses}. These indices hold no storage or backup."
     site.assume("Reliability", text, "configured" if site.settings.turbine.availability is not None else "default")
     mean_output_kw = float(farm.probability @ farm.power_kw) * plant.turbines * availability
     load, is_set = _study_load(site, _two_digits(max(mean_output_kw / 2, 0.01 * energy.capacity_kw)))
     study_kw, exact = float(load.kw @ load.probability), reliability.indices(farm, load)
     hybrid = site.attempt("reliability.hybrid", lambda: assess_hybrid(site, hourly, farm, wind.states, load))
+    cases = (
+        *_named(site, _cases(site, supply, farm, wind, load)),
+        *(hybrid[1] if hybrid else ()),
+        *_named(site, _cases_after_losses(site, supply, study_kw, hybrid is not None)),
+    )
     targets = sorted({*_TARGETS, *([] if settings.target_lolp is None else [settings.target_lolp])}, reverse=True)
     outputs_kw = np.linspace(0, energy.capacity_kw, 51).tolist()
     headline = vars(exact) if is_set else dict.fromkeys(vars(exact))
@@ -226,8 +275,9 @@ def assess_reliability(site: Site, hub: Hub, plant: Plant, energy: Energy) -> Re
         mean_output_kw=mean_output_kw,
         **headline,
         lolp_floor=reliability.lolp_floor(farm) * float(load.probability[load.kw > 0].sum()),
+        after_losses=_after_losses(cases),
         monte_carlo=_monte_carlo(site, farm, wind, load, exact, hourly.step_s),
-        shortfalls=_shortfalls(hourly, farm, wind, study_kw, kept),
+        shortfalls=_shortfalls(hourly, farm, wind, study_kw),
         hybrid=hybrid[0] if hybrid else None,
         states=tuple(map(WindState, wind.edges_ms.tolist(), farm.probability.tolist(), farm.power_kw.tolist())),
         output_distribution=tuple(
@@ -235,6 +285,6 @@ def assess_reliability(site: Site, hub: Hub, plant: Plant, energy: Energy) -> Re
             for kw in outputs_kw
         ),
         curves=_curves(farm, load, energy.capacity_kw),
-        cases=(*_cases(site, hourly, plant, farm, wind, load, other_losses), *(hybrid[1] if hybrid else ())),
+        cases=cases,
         sizing=tuple(Sizing(t, t == settings.target_lolp, reliability.fewest_turbines(farm, load, t)) for t in targets),
     )

@@ -36,12 +36,26 @@ class CurveCase(Result, table="reliability_curves"):
 class Case(Result, table="reliability_cases"):
     """One row per way of working out the indices at the study load."""
 
-    case: A[str, "chain, record, with_losses, wind_dependent, matched_load, hybrid_independent or hybrid_joint."]
+    case: A[
+        str,
+        "chain, record, with_losses, wind_dependent, matched_load, matched_with_losses, hybrid_independent, "
+        "hybrid_joint or hybrid_with_losses.",
+    ]
     name: A[str, "The case in words."]
     lolp: float
     lole_h: float
     eens_kwh: float
     eir: float
+
+
+class AfterLosses(Result):
+    """At the study load, after the same losses as the P50."""
+
+    lolp: float
+    lole_h: float
+    eens_kwh: float
+    eir: float
+    lolp_with_pv: A[float | None, "The LOLP with the PV system too."]
 
 
 class MonteCarlo(Result):
@@ -100,6 +114,7 @@ class Reliability(Result, table="reliability"):
     eens_kwh: float | None
     eir: float | None
     lolp_floor: A[float, "The LOLP that no number of turbines gets below."]
+    after_losses: AfterLosses
     monte_carlo: MonteCarlo
     shortfalls: Shortfalls
     hybrid: Hybrid | None
