@@ -62,6 +62,7 @@ class CashFlows:
     ebitda: Floats
     depreciation: Floats
     tax: Floats  # with the interest deducted
+    project_tax: Floats
     project: Floats  # after tax, as if there were no debt
     equity: Floats
 
@@ -140,10 +141,10 @@ def cash_flows(terms: Terms, energy_mwh: float, loan: Loan) -> CashFlows:
     written_off = np.minimum(np.arange(terms.years + 1) / terms.depreciation_years, 1)
     written_off[-1] = 1  # what is left goes when the plant closes
     ebitda, depreciation = revenue - opex, terms.capex * np.diff(written_off, prepend=0.0)
-    tax = _tax(terms, ebitda - depreciation - loan.interest)
-    project, equity = ebitda - _tax(terms, ebitda - depreciation), ebitda - loan.service - tax
+    tax, project_tax = _tax(terms, ebitda - depreciation - loan.interest), _tax(terms, ebitda - depreciation)
+    project, equity = ebitda - project_tax, ebitda - loan.service - tax
     project[0], equity[0] = -terms.capex, loan.amount - terms.capex
-    return CashFlows(energy, revenue, opex, ebitda, depreciation, tax, project, equity)
+    return CashFlows(energy, revenue, opex, ebitda, depreciation, tax, project_tax, project, equity)
 
 
 def lcoe_per_mwh(terms: Terms, energy_mwh: float, real: bool = True) -> float | None:

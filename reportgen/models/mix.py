@@ -1,6 +1,6 @@
 """The cheapest mix of turbines, PV and battery that holds the loss-of-load probability to a target."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import product
 
@@ -16,13 +16,17 @@ _ZOOMS = 4
 
 
 @dataclass(frozen=True)
-class YearlyCosts:
-    """What one unit of each part costs a year, capital included."""
+class Costs:
+    """What one unit of each part costs."""
 
     turbine: float
     pv_kw: float
     battery_kwh: float
     battery_kw: float
+
+    def of(self, turbines: int, pv_kw: float, battery: Battery) -> float:
+        sources = turbines * self.turbine + pv_kw * self.pv_kw
+        return sources + battery.energy_kwh * self.battery_kwh + battery.power_kw * self.battery_kw
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,7 @@ class Search:
     wind_kw: Callable[[int], Floats]  # the output of so many turbines
     sun: Floats | None  # the output of 1 kW of PV; None for a search without PV
     battery: Battery  # gives the round trip and the initial charge
-    costs: YearlyCosts
+    costs: Costs  # a year, capital included
     target_lolp: float
     most_kwh: float
 
@@ -65,7 +69,7 @@ class Search:
         if energy_kwh is None:
             return None
         battery = replace(self.battery, energy_kwh=energy_kwh, power_kw=power_kw if energy_kwh else 0.0)
-        cost = sources + energy_kwh * self.costs.battery_kwh + battery.power_kw * self.costs.battery_kw
+        cost = self.costs.of(turbines, pv_kw, battery)
         return Mix(turbines, pv_kw, battery, cost) if cost < budget else None
 
     def _sizes(self, unit_kw: Floats | None) -> Floats:
@@ -74,33 +78,39 @@ class Search:
         shares = np.array([2, 1.3, 3, 0.8, 5, 0.4, 0, 8, 15, MOST_OVERBUILD])
         return shares * self.demand.mean_kw / mean_kw if mean_kw > 0 else np.zeros(1)
 
+    def _power_kw(self, peak_loads: float) -> float:
+        return rounded_up(peak_loads * float(self.demand.kw.max()))
+
+    def _best_of(self, points: Iterable[tuple[int, float, float]], best: Mix | None = None) -> Mix | None:
+        for point in points:
+            best = self.completed(*point, best.yearly_cost * (1 - 1e-9) if best else np.inf) or best
+        return best
+
+    def cheapest_battery(self, turbines: int, pv_kw: float, best: Mix | None = None) -> Mix | None:
+        return self._best_of(((turbines, pv_kw, self._power_kw(share)) for share in _POWERS), best)
+
     def cheapest(self) -> Mix | None:
         """A coarse grid, and then ever finer ones around the best so far. None if nothing meets the target."""
-        powers_kw = [rounded_up(share * float(self.demand.kw.max())) for share in _POWERS]
-        counts, peaks_kw = self._sizes(self.wind_kw(1)), self._sizes(self.sun)
         tried: set[tuple[int, float, float]] = set()
-        best: Mix | None = None
 
-        def improve(counts: Floats, peaks_kw: Floats, powers_kw: list[float]) -> bool:
-            nonlocal best
-            before = best
+        def grid(counts: Floats, peaks_kw: Floats, power_kw: float) -> Iterator[tuple[int, float, float]]:
             whole = np.clip(np.ceil(counts - 1e-9), 0, MOST_TURBINES).astype(int).tolist()
-            for point in product(whole, map(rounded_up, peaks_kw.tolist()), powers_kw):
+            for point in product(whole, map(rounded_up, peaks_kw.tolist()), [power_kw]):
                 if point not in tried:
                     tried.add(point)
-                    best = self.completed(*point, best.yearly_cost if best else np.inf) or best
-            return best is not before
+                    yield point
 
-        improve(counts, peaks_kw, [powers_kw[_POWERS.index(2.0)]])
-        if best is None:
+        counts, peaks_kw = self._sizes(self.wind_kw(1)), self._sizes(self.sun)
+        if (best := self._best_of(grid(counts, peaks_kw, self._power_kw(2)))) is None:
             return None
         steps = np.array([0, -1, 1, -2, 2])
-        count_step, peak_step_kw = max(best.turbines, counts[0]) / 4, max(best.pv_kw, peaks_kw[0]) / 4
+        count_step = max(best.turbines, counts[0]) / 4
+        peak_step_kw = max(best.pv_kw, peaks_kw[0]) / 4
         for _ in range(_ZOOMS):
-            moved = True
-            while moved:
+            before = None
+            while best is not before:
+                before, best = best, self.cheapest_battery(best.turbines, best.pv_kw, best) or best
                 near = best.turbines + steps * max(round(count_step), 1), best.pv_kw + steps * peak_step_kw
-                moved = improve(*near, [best.battery.power_kw or powers_kw[_POWERS.index(1.0)]])
-                moved |= improve(np.array([best.turbines]), np.array([best.pv_kw]), powers_kw)
+                best = self._best_of(grid(*near, best.battery.power_kw or self._power_kw(1)), best) or best
             count_step, peak_step_kw = count_step / 2.5, peak_step_kw / 2.5
         return best

@@ -1,10 +1,13 @@
 """The load, and what supplies it beside the wind."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from reportgen.settings.base import FilePath, NotNegative, Positive, Section, Share
+from reportgen.settings.finance import Cost, Price, Years
+
+Size = Annotated[float, Field(ge=0, le=1e10)]
 
 
 class Demand(Section):
@@ -32,6 +35,20 @@ class Pv(Section):
     availability: Share = 0.98
     knee_wm2: Positive | None = None
     irradiance_table: FilePath | None = None
+    capex_per_kw: Price | None = None  # of peak power; with it, the search for the cheapest mix includes PV
+    opex_per_kw_year: Cost | None = None
+    lifetime_years: Years = 25
+
+
+class Battery(Section):
+    energy_kwh: Size = 0.0  # without it, the battery is only sized
+    power_kw: Size | None = None  # by default the peak load
+    round_trip: Annotated[float, Field(gt=0, le=1)] = 0.85
+    initial_charge: Share | None = None  # by default what is left at the end of the record
+    capex_per_kwh: Price | None = None  # with it, the cheapest mix is searched for
+    capex_per_kw: Cost = 0.0
+    opex_per_kwh_year: Cost | None = None
+    lifetime_years: Years = 15
 
 
 class Reliability(Section):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from reportgen.models import storage
-from reportgen.models.mix import Search, YearlyCosts
+from reportgen.models.mix import Costs, Search
 from reportgen.models.storage import Battery, Demand
 from tests.support import weibull_series
 
@@ -97,7 +97,7 @@ def test_the_smallest_battery_to_three_digits(needed, found):
 def test_the_search_is_as_cheap_as_a_full_grid(seed, pv_cost, battery_cost):
     hours = np.arange(1500)
     turbine_kw, sun = 1000 * cubic(weibull_series(1500, seed=seed)), np.maximum(-np.cos(hours * np.pi / 12), 0) * 0.7
-    costs, demand = YearlyCosts(180_000, pv_cost, battery_cost, 20), steady(2000, 1500)
+    costs, demand = Costs(180_000, pv_cost, battery_cost, 20), steady(2000, 1500)
     search = Search(demand, lambda count: count * turbine_kw, sun, Battery(0, 0), costs, 0.03, 5e5)
     best = search.cheapest()
     assert demand.lolp(best.turbines * turbine_kw + best.pv_kw * sun, best.battery) <= 0.03
@@ -106,5 +106,5 @@ def test_the_search_is_as_cheap_as_a_full_grid(seed, pv_cost, battery_cost):
 
 
 def test_the_search_finds_nothing_without_wind():
-    search = Search(steady(1, 50), lambda _: np.zeros(50), None, Battery(0, 0), YearlyCosts(1, 1, 1, 1), 0.1, 1e3)
+    search = Search(steady(1, 50), lambda _: np.zeros(50), None, Battery(0, 0), Costs(1, 1, 1, 1), 0.1, 1e3)
     assert search.cheapest() is None
