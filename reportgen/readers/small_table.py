@@ -24,7 +24,7 @@ _POWER = re.compile(
     r"(?P<hours>[ ._*-]?h(?:ours?|rs?)?(?P<per_hour> ?/ ?h(?:our|r)?)?)?(?![a-z])"
 )
 _OTHER_UNITS = re.compile(
-    r"[(\[].*[)\]]|m|km|ft|met(?:er|re)s?|kg ?/ ?m\^?3|kn|rpm|p\.?u\.?|ts|avg|utc|local(?: time)?|fraction|hours"
+    r"[(\[].*[)\]]|[-–]|m|km|ft|met(?:er|re)s?|kg ?/ ?m\^?3|kn|rpm|p\.?u\.?|ts|avg|utc|local(?: time)?|fraction|hours"
     r"|[ymdj]{2,4}[-/.][ymdj]{2}.*|hh:mm.*"
 )
 _DATE = re.compile(r"\d[-/.]\d\d?[-/.]\d|\d:\d\d|\d[-/. ]+[^\W\d]{3,9}\.?[-/., ]+\d|^[^\W\d]{3,9}\.? \d\d?\w*,? \d{4}")
