@@ -32,7 +32,9 @@ _TOTAL = re.compile(
     r"\W*(?:(?:grand|sub|annual|yearly|monthly|daily) ?)?(?:totals?|totale?|totaal|sum|summe|suma|somme|som|gesamt"
     r"|mean|average|avg|mittel(?:wert)?|moyenne|media|max(?:imum)?|min(?:imum)?|peak|count)(?![a-z\d])"
 )
-_REMARK = re.compile(r"[#*!]|//|(?:notes?|sources?|remarks?|quelle|end of|generated|exported|copyright)\b|©")
+_REMARK = re.compile(  # but not a spreadsheet's #N/A or #REF!
+    r"#(?!n/?[av]\b|\S+[!?]$)|[*!©]|//|```|(?:notes?|sources?|remarks?|quelle|end of|generated|exported|copyright)\b"
+)
 
 
 def power_unit(text: str) -> str | None:
@@ -132,8 +134,9 @@ def _lines_beside_the_data(lines: pl.Series, header: Header) -> list[int]:
     wordy = lines.str.contains(r'^[\s",;|]*[^\s",;|\d]').arg_true()
     for number in wordy.filter(wordy >= header.first_data_line):
         cells = [cell for cell in split(lines[number], header.separator) if cell] or [""]
-        is_total = _TOTAL.match(fold(cells[0])) and _values(cells) and not any(map(_DATE.search, cells))
-        if is_total or (_REMARK.match(fold(cells[0])) and _values(cells) < 2):
+        is_total = _TOTAL.match(fold(cells[0])) and _values(cells)
+        is_remark = _REMARK.match(fold(cells[0])) and _values(cells) < 2
+        if (is_total or is_remark) and not any(cell[0].isdigit() and _DATE.search(cell) for cell in cells[1:]):
             aside.append(number)
     for number in range(len(lines) - 1, header.first_data_line - 1, -1):
         cells = split(lines[number], header.separator)

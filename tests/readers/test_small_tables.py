@@ -115,6 +115,7 @@ def test_what_is_assumed_of_a_load_is_said(text, factor, notice):
         ("time,load_kw\n" + rows().replace(",900", ",lots", 1), "line 4: load_kw is 'lots'"),
         ("time,load_kw\n" + rows(cell=lambda kw: kw if kw > 900 else ""), "missing in 12 of 48 rows"),
         ("time,load_kw\n" + rows() + "soon,7\n", "line 50 has no date"),
+        ("time,load_kw\n#REF!,7\n" + rows(), "line 2 has no date"),
         ("time,load (%)\n" + rows(), "Convert it to kW"),
         ("time,energy kWh\n" + "".join(f"{time},{n}\n" for n, time in enumerate(TIMES)), "only rises"),
     ],
