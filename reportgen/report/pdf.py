@@ -18,6 +18,7 @@ from reportgen.errors import DataError
 from reportgen.report.assets import FONT_FILES, font_path, without_emoji
 from reportgen.report.outline import ChartSlot
 from reportgen.report.pages import FONTS_TOKEN, Page, font_faces
+from reportgen.report.pdf_charts import PAINTED_VERSIONS, PaintedChart
 
 _RENDERING = Lock()  # Pango's state is shared by all threads
 # If a line fits but for its last space, WeasyPrint breaks it after the first word.
@@ -108,9 +109,14 @@ def _render(page: Page, charts: Mapping[ChartSlot, str], stand_ins: dict[int, st
     )
     files = {f"report:font/{weight}": ("font/ttf", font_path(weight).read_bytes()) for weight in FONT_FILES}
     # As images, the charts bypass the HTML parser and the style sheet, which would cost more than drawing them.
+    images = {}
     for number, slot in enumerate(page.charts):
-        files[f"report:chart/{number}"] = ("image/svg+xml", charts[slot].translate(stand_ins).encode())
-        html = html.replace(slot.token, f'<img src="report:chart/{number}" alt="{escape(slot.description)}">', 1)
+        address, svg = f"report:chart/{number}", charts[slot].translate(stand_ins)
+        html = html.replace(slot.token, f'<img src="{address}" alt="{escape(slot.description)}">', 1)
+        if weasyprint.__version__.split(".")[0] in PAINTED_VERSIONS:
+            images[address] = PaintedChart(svg)
+        else:
+            files[address] = ("image/svg+xml", svg.encode())
 
     class OwnFilesOnly(weasyprint.urls.URLFetcher):  # type: ignore[name-defined,misc]
         def fetch(self, url: str, headers: object = None) -> Any:
@@ -126,4 +132,6 @@ def _render(page: Page, charts: Mapping[ChartSlot, str], stand_ins: dict[int, st
     with TemporaryDirectory(prefix="reportgen-fonts-", ignore_cleanup_errors=True) as folder:
         fonts = weasyprint.text.fonts.FontConfiguration()
         fonts._folder = Path(folder)  # its own would stay until garbage is collected, which a worker may never do
-        return bytes(weasyprint.HTML(string=html, url_fetcher=OwnFilesOnly()).write_pdf(font_config=fonts))
+        return bytes(
+            weasyprint.HTML(string=html, url_fetcher=OwnFilesOnly()).write_pdf(font_config=fonts, cache=images)
+        )

@@ -1,11 +1,17 @@
 import io
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pypdf
+import pytest
+from PIL import Image, ImageFilter
 
 from reportgen.report import pdf
+from reportgen.report.charts.canvas import GREEN, ORANGE, Canvas
+from reportgen.report.outline import ChartSlot
 from reportgen.report.pages import Page
 from tests.support import process, record, write
 
@@ -51,3 +57,24 @@ def test_a_line_that_fits_but_for_its_last_space_stays_whole():
 
 def test_a_speed_is_never_split_at_its_slash():
     assert lines_at_many_widths("0 above a 22.5 m/s,") == {"0 above a", "22.5 m/s,", "0 above a 22.5 m/s,"}
+
+
+@pytest.mark.skipif(not shutil.which("pdftoppm"), reason="needs pdftoppm")
+def test_a_painted_chart_looks_as_weasyprint_draws_its_svg(monkeypatch):
+    canvas, slot = Canvas(240, 160), ChartSlot("test", 240, 160, "")
+    canvas.bars([1, 2, 3], [4, 9, 2], label="Bars")
+    canvas.line([1, 2, 3], [8, 1, 7], ORANGE, "Dashes", dashed=True)
+    canvas.dots([1.5, 2.5], [9, 5], GREEN, "Dots", size=8)
+    canvas.frame("Speed (m/s)", "Power <kW>")
+    page = Page(f"<style>/*fonts*/ @page {{ size: 480pt 330pt; margin: 0 }}</style>{slot.token}", (slot,))
+
+    def picture():
+        content = pdf.pdf_bytes(page, {slot: canvas.svg()})[0]
+        image = subprocess.run(["pdftoppm", "-png", "-r", "72"], input=content, capture_output=True, check=True).stdout
+        return content, np.asarray(Image.open(io.BytesIO(image)).filter(ImageFilter.BoxBlur(3)), dtype=float)
+
+    content, painted = picture()
+    monkeypatch.setattr(pdf, "PAINTED_VERSIONS", ())
+    assert painted.min() < 20
+    assert np.abs(painted - picture()[1]).max() < 60
+    assert "Speed (m/s)" in pypdf.PdfReader(io.BytesIO(content)).pages[0].extract_text()

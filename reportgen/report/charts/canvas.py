@@ -2,7 +2,8 @@
 
 The charts need only lines, polygons and labels. A plotting library took a tenth of a report's time to draw them, and
 its group and style for every mark cost WeasyPrint as much again. Here each series is one path, and text stays text.
-Nothing is clipped, so a chart must keep its data within its limits.
+Nothing is clipped, so a chart must keep its data within its limits. Colours are written #rrggbb.
+pdf_charts.py paints this SVG in the PDF, and must learn any new element or attribute.
 """
 
 import math
@@ -152,7 +153,7 @@ class Canvas:
         back = align * FONT_PT * text_width_em(text)
         x, y = (x + 2.7, y + back) if upright else (x - back, y + 2.7)
         turn = f' transform="rotate(-90 {x:.1f} {y:.1f})"' * upright
-        self._texts.append(f'<text x="{x:.1f}" y="{y:.1f}" fill="{colour}"{turn}>{escape(text)}</text>')
+        self._texts.append(f'<text x="{x:.1f}" y="{y:.1f}" fill="{colour}"{turn}>{escape(printable(text))}</text>')
 
     def note(self, x: float, y: float, text: str, up_pt: float = 0, colour: str = INK) -> None:
         """Text at a point of the data, once the plot is framed."""
