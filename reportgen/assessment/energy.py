@@ -7,14 +7,13 @@ import polars as pl
 
 from reportgen.assessment.exceedance import outlook, speed_sigma
 from reportgen.assessment.hub import Hub, density_ratio
-from reportgen.assessment.losses import loss_table
 from reportgen.assessment.plant import Plant
+from reportgen.assessment.shear import option_heights_m, ratio_to_hub
 from reportgen.assessment.site import Site, floats, rows_as
 from reportgen.assessment.uncertainty import in_energy, total_sigma, uncertainty_items
 from reportgen.models import energy
 from reportgen.models.arrays import Floats
 from reportgen.models.series import DAYS_IN_MONTH, HOURS_A_YEAR
-from reportgen.models.shear import speed_ratio
 from reportgen.results.energy import (
     ByHorizon,
     CurveStep,
@@ -32,23 +31,22 @@ from reportgen.wording import MONTHS, listed, span_words
 _SAMPLE = 3000
 
 
-def _by_month(hub: Hub, plant: Plant, power_kw: Floats, kept: float) -> tuple[MonthEnergy, ...]:
+def _by_month(hub: Hub, plant: Plant, free_kw: Floats, net_kw: Floats) -> tuple[MonthEnergy, ...]:
     month = hub.records["month"].to_numpy() - 1
     counts = np.bincount(month, minlength=12)
-    mean_kw = np.bincount(month, power_kw, 12) / np.maximum(counts, 1)
-    gross_mwh = mean_kw * DAYS_IN_MONTH * 24 * plant.turbines / 1000
+    gross, net = (np.bincount(month, power_kw, 12) / np.maximum(counts, 1) for power_kw in (free_kw, net_kw))
+    to_mwh, capacity_kw = DAYS_IN_MONTH * 24 / 1000, plant.turbines * plant.facts.rated_kw
     return tuple(
-        MonthEnergy(
-            int(index) + 1, gross_mwh[index], gross_mwh[index] * kept, mean_kw[index] * kept / plant.facts.rated_kw
-        )
+        MonthEnergy(int(index) + 1, gross[index] * to_mwh[index], net[index] * to_mwh[index], net[index] / capacity_kw)
         for index in np.flatnonzero(counts)
     )
 
 
 def _by_year(hub: Hub, plant: Plant) -> tuple[YearEnergy, ...]:
-    power_kw = plant.curve.at(plant.seen_speed_ms(hub.speed_ms / plant.long_term_factor, hub.air_density_kgm3))
+    power_kw = plant.free_kw(hub.speed_ms, hub.air_density_kgm3)
     months = (
         hub.records.with_columns(power_kw=power_kw)
+        .filter(pl.col("fill").ne_missing("reference"))
         .group_by("year", "month", maintain_order=True)
         .agg(pl.mean("power_kw"), pl.len())
     )
@@ -59,28 +57,34 @@ def _by_year(hub: Hub, plant: Plant) -> tuple[YearEnergy, ...]:
         .group_by("year", maintain_order=True)
         .agg(
             months=pl.len(),
-            gross_mwh=mwh * plant.turbines,
-            capacity_factor=1000 * mwh / pl.sum("hours") / plant.facts.rated_kw,
+            gross_mwh=mwh,
+            capacity_factor=1000 * mwh / pl.sum("hours") / (plant.turbines * plant.facts.rated_kw),
         )
     )
     return rows_as(YearEnergy, years)
 
 
-def _by_hub_height(site: Site, hub: Hub, plant: Plant, shear: Shear, p50_mwh: float) -> tuple[HubOption, ...]:
-    def one_turbine_mwh(height_m: float) -> float:
-        density = hub.air_density_kgm3 * density_ratio(site, height_m - site.hub_height_m)
-        speed_ms = hub.speed_ms * speed_ratio(site.hub_height_m, height_m, shear.alpha)
-        return energy.gross_energy_mwh(plant.curve, plant.seen_speed_ms(speed_ms, density), hub.weights)
+def _net_ratios(hub: Hub, plant: Plant, speed_factors: Floats, density_factors: Floats) -> Floats:
+    """Net energy with speed and density scaled, over that without, from records at even steps of probability."""
+    order = np.argsort(hub.speed_ms)
+    picked = order[np.searchsorted(np.cumsum(hub.weights[order]), (np.arange(_SAMPLE) + 0.5) / _SAMPLE)]
+    power_kw = plant.net_kw(
+        np.outer([1, *speed_factors], hub.to_long_term(hub.speed_ms[picked])).ravel(),
+        np.outer([1, *density_factors], hub.air_density_kgm3[picked]).ravel(),
+        np.tile(hub.direction_deg[picked], 1 + len(speed_factors)),
+    )
+    means_kw = power_kw.reshape(-1, _SAMPLE).mean(axis=1)
+    return np.asarray(means_kw[1:] / means_kw[0]) if means_kw[0] else np.ones(len(speed_factors))
 
-    step_m = 20 if site.hub_height_m >= 60 else site.hub_height_m / 4
-    clearance_m = (plant.facts.rotor_diameter_m or 0) / 2 + 10
-    chosen_mwh, options = one_turbine_mwh(site.hub_height_m), []
-    for height_m in (site.hub_height_m + step_m * n for n in range(-2, 4)):
-        if height_m >= min(clearance_m, site.hub_height_m):
-            ratio = one_turbine_mwh(height_m) / chosen_mwh if chosen_mwh else 1.0
-            mean_ms = hub.mean_speed_ms * plant.long_term_factor * speed_ratio(site.hub_height_m, height_m, shear.alpha)
-            options.append(HubOption(height_m, mean_ms, p50_mwh * ratio, ratio - 1))
-    return tuple(options)
+
+def _by_hub_height(site: Site, hub: Hub, plant: Plant, shear: Shear, p50_mwh: float) -> tuple[HubOption, ...]:
+    lowest_m = min((plant.facts.rotor_diameter_m or 0) / 2 + 10, site.hub_height_m)
+    heights_m = np.array([height_m for height_m in option_heights_m(site) if height_m >= lowest_m])
+    factors = np.array([ratio_to_hub(shear, height_m) for height_m in heights_m])
+    densities = np.broadcast_to(density_ratio(site, heights_m - site.hub_height_m), heights_m.shape)
+    ratios, mean_ms = _net_ratios(hub, plant, factors, densities), hub.weights @ hub.long_term_speed_ms
+    columns = (heights_m, mean_ms * factors, p50_mwh * ratios, ratios - 1)
+    return tuple(HubOption(*row) for row in np.column_stack(columns).tolist())
 
 
 def _curve_steps(
@@ -98,14 +102,9 @@ def _curve_steps(
 
 
 def _speed_response(hub: Hub, plant: Plant, p50_mwh: float, sigma: float) -> tuple[SpeedResponse, ...]:
-    """The yield over four standard deviations of speed each way, from records at even steps of probability."""
-    order = np.argsort(hub.speed_ms, kind="stable")
-    picked = order[np.searchsorted(np.cumsum(hub.weights[order]), (np.arange(_SAMPLE) + 0.5) / _SAMPLE)]
+    """The yield over four standard deviations of speed each way."""
     factors = np.exp(max(sigma, 0.005) * np.linspace(-4, 4, 33))
-    speed_ms = np.outer(factors, hub.speed_ms[picked]).ravel()
-    density = np.tile(hub.air_density_kgm3[picked], len(factors))
-    power_kw = plant.curve.at(plant.seen_speed_ms(speed_ms, density)).reshape(len(factors), -1).mean(axis=1)
-    net_mwh = p50_mwh * power_kw / (power_kw[len(factors) // 2] or 1)
+    net_mwh = p50_mwh * _net_ratios(hub, plant, factors, np.ones(len(factors)))
     return tuple(SpeedResponse(*row) for row in zip(factors.tolist(), net_mwh.tolist(), strict=True))
 
 
@@ -150,14 +149,19 @@ def _note_basis(site: Site, long_term: LongTerm | None) -> None:
 
 
 def assess_energy(site: Site, hub: Hub, plant: Plant, shear: Shear, long_term: LongTerm | None) -> Energy:
-    speed_ms = plant.seen_speed_ms(hub.speed_ms, hub.air_density_kgm3)
-    power_kw = plant.curve.at(speed_ms)
-    gross_mwh = plant.turbines * energy.gross_energy_mwh(plant.curve, speed_ms, hub.weights)
-    uncorrected_mwh = plant.turbines * energy.gross_energy_mwh(plant.curve, hub.long_term_speed_ms, hub.weights)
-    losses = loss_table(site, gross_mwh)
-    lost = energy.total_loss(loss.share for loss in losses)
+    speed_ms, density = hub.long_term_speed_ms, hub.air_density_kgm3
+
+    def yearly_mwh(power_kw: Floats) -> float:
+        return float(hub.weights @ power_kw) * HOURS_A_YEAR / 1000
+
+    free_kw, one_kw = plant.free_kw(speed_ms, density), plant.gross_kw(speed_ms, density)
+    gross_mwh, uncorrected_mwh = yearly_mwh(free_kw), yearly_mwh(plant.curve.at(speed_ms))
+    lost = energy.total_loss(loss.share for loss in plant.losses)
     p50_mwh, full_mwh = gross_mwh * (1 - lost), plant.turbines * plant.facts.rated_kw * HOURS_A_YEAR / 1000
-    sensitivity = energy.sensitivity(plant.curve, speed_ms, hub.weights)
+    net_kw = plant.net_kw(speed_ms, density, hub.direction_deg)
+    low_mwh, high_mwh = (yearly_mwh(plant.free_kw(speed_ms * factor, density)) for factor in (0.99, 1.01))
+    sensitivity = (high_mwh - low_mwh) / gross_mwh / 0.02 if gross_mwh else 0.0
+    curve_ms = plant.curve.equivalent_speed(speed_ms, density) if plant.corrects_density else speed_ms
     is_annual = site.has_year or long_term is not None
     items = uncertainty_items(site, shear, long_term) if is_annual else ()
     _note_basis(site, long_term)
@@ -167,9 +171,9 @@ def assess_energy(site: Site, hub: Hub, plant: Plant, shear: Shear, long_term: L
         capacity_kw=plant.turbines * plant.facts.rated_kw,
         hub_height_m=site.hub_height_m,
         is_annual=is_annual,
-        mean_speed_ms=hub.mean_speed_ms * plant.long_term_factor,
+        mean_speed_ms=float(hub.weights @ speed_ms),
         air_density_kgm3=float(hub.weights @ hub.air_density_kgm3),
-        density_effect=gross_mwh / uncorrected_mwh - 1 if uncorrected_mwh else 0.0,
+        density_effect=yearly_mwh(one_kw) / uncorrected_mwh - 1 if uncorrected_mwh else 0.0,
         gross_mwh=gross_mwh,
         total_loss=lost,
         p50_mwh=p50_mwh,
@@ -177,10 +181,10 @@ def assess_energy(site: Site, hub: Hub, plant: Plant, shear: Shear, long_term: L
         capacity_factor=min(p50_mwh / full_mwh, 1.0),
         sensitivity=sensitivity,
         lifetime_years=site.settings.energy.lifetime_years,
-        losses=losses,
-        by_month=_by_month(hub, plant, power_kw, 1 - lost),
+        losses=plant.losses,
+        by_month=_by_month(hub, plant, free_kw, net_kw),
         by_year=_by_year(hub, plant),
         by_hub_height=_by_hub_height(site, hub, plant, shear, p50_mwh),
-        power_curve=_curve_steps(site, plant, speed_ms, power_kw, hub.weights),
+        power_curve=_curve_steps(site, plant, curve_ms, one_kw, hub.weights),
         **_band(site, hub, plant, items, p50_mwh, sensitivity),
     )

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 
+from reportgen.assessment.long_term_doubts import BETTER_REFERENCE, LONG_ENOUGH_YEARS
 from reportgen.assessment.site import Concern, Site
-from reportgen.assessment.uncertainty import MODELLED_PCT, YEAR_TO_YEAR_PCT, cost_of, vertical_pct
+from reportgen.assessment.uncertainty import MODELLED_PCT, YEAR_TO_YEAR_PCT, cost_of
 from reportgen.results.long_term import LongTerm
 from reportgen.results.quality import Quality
 from reportgen.results.shear import Shear
@@ -57,7 +58,7 @@ def _length(site: Site, long_term: LongTerm | None) -> Concern:
 def _height(site: Site, shear: Shear) -> Concern:
     top_m, hub_m, assumed = max(site.covered_heights_m), site.hub_height_m, site.station.height_assumed
     finding = f"{top_m:g} m{' (assumed)' if assumed else ''} for a {hub_m:g} m hub"
-    cost = cost_of(vertical_pct(site, shear))
+    cost = cost_of(100 * shear.uncertainty)
     if top_m < hub_m * 2 / 3:
         basis = {"measured": "a measured", "configured": "a configured"}.get(shear.source, "an assumed")
         start = f"an assumed height of {top_m:g} m" if assumed else f"{top_m:g} m"
@@ -79,7 +80,7 @@ def _shear(site: Site, shear: Shear) -> Concern:
     remedy = "Measure at two heights or more, to replace the assumed shear."
     if shear.measured_alpha is not None:
         remedy = f"Justify shear.alpha against the measured {shear.measured_alpha:.2f}, or take it out."
-    return Concern("Shear", risk, cost_of(vertical_pct(site, shear)), "B", finding, remedy)
+    return Concern("Shear", risk, cost_of(100 * shear.uncertainty), "B", finding, remedy)
 
 
 def _recovery(site: Site, recovery: float) -> Concern:
@@ -91,19 +92,13 @@ def _recovery(site: Site, recovery: float) -> Concern:
     return Concern("Recovery", risk, (1 - recovery) / 5, "B" if recovery >= 0.75 else "C", finding, remedy)
 
 
-def _history(site: Site, long_term: LongTerm | None) -> Concern:
+def _own_history(site: Site) -> Concern:
     years = site.station.measured_days / 365.25
-    remedy = "Correct to the long term against ten years or more of a reference with r² of 0.8 or more."
-    if long_term:
-        finding = f"{long_term.reference_years:.1f} years of {long_term.reference}, r² {long_term.r2:.2f}"
-        if long_term.r2 >= 0.8 and long_term.reference_years >= 9.5:
-            return Concern("Long term", "", 0, "A", finding)
-        return Concern("Long term", f"The reference is a weak one: {finding}.", 0.05, "B", finding, remedy)
-    if years >= 9.5:
+    if years >= LONG_ENOUGH_YEARS:
         return Concern("Long term", "", 0, "A", "the record's own")
     risk = f"No reference shows whether the {span_words(site.station.span_days)} measured were windier than usual."
     cost = cost_of(YEAR_TO_YEAR_PCT / max(years, 1) ** 0.5)
-    return Concern("Long term", risk if site.has_year else "", cost, "B", "no accepted reference", remedy)
+    return Concern("Long term", risk if site.has_year else "", cost, "B", "no accepted reference", BETTER_REFERENCE)
 
 
 def _criteria(concerns: Iterable[Concern]) -> tuple[Criterion, ...]:
@@ -129,7 +124,7 @@ def assess_evidence(site: Site, quality: Quality, shear: Shear, long_term: LongT
         _height(site, shear),
         _shear(site, shear),
         _recovery(site, quality.recovery),
-        _history(site, long_term),
+        *([] if long_term else [_own_history(site)]),
     )
     criteria = _criteria((*standard, *site.concerns))
     site.concerns.extend(concern for concern in standard if concern.risk)

@@ -7,13 +7,16 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
+from reportgen.assessment.filling import main_series
 from reportgen.assessment.site import Site, annual_weights, floats
 from reportgen.models import air, series
+from reportgen.models import shear as laws
 from reportgen.models.arrays import Floats, Ints
 from reportgen.results.inputs import SeriesSql
 from reportgen.results.shear import Shear
 
 RECORD_COLUMNS = ("height_m", "time_utc", "speed_ms", "direction_deg", "air_density_kgm3")
+_MIN_RECORDS = 12
 
 
 def density_ratio(site: Site, rise_m: Floats | float) -> Floats:
@@ -21,28 +24,70 @@ def density_ratio(site: Site, rise_m: Floats | float) -> Floats:
     return air.density_ratio(rise_m if site.row.density_source in ("measured", "elevation") else 0.0)
 
 
+def _usual_ratios(level: pl.DataFrame, known: pl.DataFrame, otherwise: float) -> Floats:
+    """For each of a level's records, the hub's speed over the level's in that month and at that time of day."""
+    level = level.select("time_utc", "speed_ms", "month", part=pl.col("hour") // 3)
+    level = level.join(known, on="time_utc", how="left", maintain_order="left")
+    both = pl.col("speed_ms").filter(pl.col("hub_ms").is_not_null()).sum()
+    ratio = pl.when((pl.col("hub_ms").count() >= _MIN_RECORDS) & (both > 0)).then(pl.col("hub_ms").sum() / both)
+    return floats(level.select(pl.coalesce(ratio.over("month", "part"), ratio.over("part"), ratio, otherwise))[:, 0])
+
+
+def _by_profile(site: Site, shear: Shear, main: pl.DataFrame) -> pl.DataFrame:
+    """`time_utc` and `hub_ms` of the measured records that have both heights of the pair."""
+    low_m, high_m = shear.pair_m
+    table = main.filter(pl.col("fill").is_null()).select("time_utc", "speed_ms")
+    for name, height_m in (("low_ms", low_m), ("high_ms", high_m)):
+        table = table.join(site.levels[height_m].select("time_utc", pl.col("speed_ms").alias(name)), on="time_utc")
+    pair_ms = (floats(table["low_ms"]), floats(table["high_ms"]))
+    ratios = laws.profile_ratio((low_m, high_m), pair_ms, site.main_height_m, site.hub_height_m)
+    return table.select("time_utc", hub_ms=pl.col("speed_ms") * ratios)
+
+
+def _from_main_height(site: Site, shear: Shear, main: pl.DataFrame) -> Floats:
+    speed_ms, ratio = floats(main["speed_ms"]), laws.speed_ratio(site.main_height_m, site.hub_height_m, shear.alpha)
+    if site.main_height_m == site.hub_height_m:
+        return speed_ms
+    if shear.method == "profile":
+        known = _by_profile(site, shear, main)
+        own_ms = floats(main.select("time_utc").join(known, on="time_utc", how="left", maintain_order="left")["hub_ms"])
+        lacking = np.isnan(own_ms)
+        return np.where(lacking, speed_ms * _usual_ratios(main, known, ratio), own_ms) if lacking.any() else own_ms
+    if shear.cycle_kept is not None:
+        hour = main["time_local"].dt.epoch("s").to_numpy() % 86400 / 3600
+        speed_ms = laws.with_cycle_scaled(speed_ms, main["month"].to_numpy().astype(np.int64), hour, shear.cycle_kept)
+    return speed_ms * ratio
+
+
 def hub_records(site: Site, shear: Shear) -> pl.DataFrame:
-    """Each time step is carried up from the valid height nearest the hub, so a failed cup costs no record."""
-    nearest_first = sorted(site.levels, key=site.distance_to_hub)
-    records = site.levels[nearest_first[0]]
-    for height_m in nearest_first[1:]:
-        records = records.vstack(site.levels[height_m].join(records, on="time_utc", how="anti"))
-    records = records.sort("time_utc")
-    alphas = np.full(13, shear.alpha)
-    for cell in shear.groups if shear.source == "measured" else ():
-        if cell.grouping == "month" and cell.records * site.row.step_s >= 3 * 86400:
-            alphas[int(cell.label)] = cell.alpha
-    from_m = floats(records["height_m"])
-    site.assume(
-        "Hub height",
-        f"The hub is at {site.hub_height_m:g} m. Each record is carried there by the power law from the nearest valid "
-        "height.",
-        site.settings.turbine.source("hub_height_m"),
+    """The main height, carried to the hub. A time step that it lacks comes from the nearest height that has it."""
+    kept = (
+        "time_utc",
+        "time_local",
+        "year",
+        "month",
+        "direction_deg",
+        "height_m",
+        "air_density_kgm3",
+        "fill",
+        "hub_ms",
     )
-    return records.select("time_utc", "time_local", "year", "month", "direction_deg").with_columns(
+    main = main_series(site)
+    records = main.with_columns(hub_ms=_from_main_height(site, shear, main)).select(kept)
+    known = records.filter(pl.col("fill").is_null()).select("time_utc", "hub_ms")
+    for height_m in sorted(set(site.levels) - {site.main_height_m}, key=site.distance_to_hub):
+        level = site.levels[height_m]
+        if (is_new := ~level["time_utc"].is_in(records["time_utc"].implode())).any():
+            ratios = _usual_ratios(level, known, laws.speed_ratio(height_m, site.hub_height_m, shear.alpha))
+            level = level.with_columns(hub_ms=pl.col("speed_ms") * ratios, fill=pl.lit("heights"))
+            records = records.vstack(level.filter(is_new).select(kept))
+    records = records.sort("time_utc")
+    text = f"The hub is at {site.hub_height_m:g} m, and its wind comes from that at {site.main_height_m:g} m."
+    site.assume("Hub height", text, site.settings.turbine.source("hub_height_m"))
+    rise_m = site.hub_height_m - floats(records["height_m"])
+    return records.rename({"hub_ms": "speed_ms"}).with_columns(
         height_m=pl.lit(site.hub_height_m, pl.Float64),
-        speed_ms=floats(records["speed_ms"]) * (site.hub_height_m / from_m) ** alphas[records["month"].to_numpy()],
-        air_density_kgm3=floats(records["air_density_kgm3"]) * density_ratio(site, site.hub_height_m - from_m),
+        air_density_kgm3=floats(records["air_density_kgm3"]) * density_ratio(site, rise_m),
     )
 
 
@@ -69,6 +114,10 @@ class Hub:
     @cached_property
     def weights(self) -> Floats:
         return annual_weights(self.records["month"], self.step_s)
+
+    @cached_property
+    def direction_deg(self) -> Floats:
+        return floats(self.records["direction_deg"])
 
     @property
     def mean_speed_ms(self) -> float:

@@ -1,160 +1,198 @@
-"""Corrects the measured period to the long term, against a reference station."""
+"""Corrects the measured period to the long term: each reference is judged, and then they are combined."""
 
-from datetime import timedelta
+import math
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 
+from reportgen.assessment import references
+from reportgen.assessment.consistency import TYPICAL_SPREAD, Judgement, annual_means, judge
 from reportgen.assessment.hub import Hub
-from reportgen.assessment.site import Site, UnavailableError, annual_weights, floats, missing_months, rows_as
-from reportgen.models import long_term, series
+from reportgen.assessment.long_term_doubts import LONG_ENOUGH_YEARS, is_short, note_long_term, note_own_drift
+from reportgen.assessment.references import Estimate, Match
+from reportgen.assessment.site import Site, UnavailableError, rows_as
+from reportgen.models import correction
+from reportgen.models.arrays import Floats
 from reportgen.results.inputs import StationData
-from reportgen.results.long_term import ConcurrentDay, LongTerm, ReferenceYear, Regression
-from reportgen.wording import counted, span_words
-
-MIN_COVERAGE, MIN_REFERENCE_YEARS, YEARS_FOR_SPREAD = 0.9, 3, 10
-_LARGEST_LAG_H, _LAG_WORTH_A_SHIFT_H = 14, 3
+from reportgen.results.long_term import AnnualMean, ConcurrentDay, LongTerm, Reference, ReferenceYear, SpeedFactor
 
 
-def _means(records: pl.DataFrame, step_s: int, every_s: int, shift_s: int) -> pl.DataFrame:
-    """Mean speed of each day or hour that is covered to 90%."""
-    start = (pl.col("time_utc") + timedelta(seconds=shift_s)).dt.truncate(f"{every_s}s").alias("day")
-    means = records.group_by(start, maintain_order=True).agg(pl.mean("speed_ms"), pl.len())
-    return means.filter(pl.col("len") * step_s >= MIN_COVERAGE * every_s).drop("len")
+@dataclass(frozen=True)
+class _Opinion:
+    match: Match
+    judgement: Judgement
+    estimate: Estimate
+    years: float
+
+    @property
+    def fit_error(self) -> float:
+        return math.hypot(self.estimate.match_error, self.estimate.season_error)
+
+    @property
+    def history_error(self) -> float:
+        return math.hypot((self.judgement.spread or TYPICAL_SPREAD) / math.sqrt(self.years), self.judgement.drift_error)
+
+    @property
+    def error(self) -> float:
+        return math.hypot(self.fit_error, self.history_error, correction.UNSEEN_DRIFT)
 
 
-def annual_means(records: pl.DataFrame, step_s: int) -> pl.DataFrame:
-    """`year` and `speed_ms` of the calendar years that are covered to 90%."""
-    years = records.group_by("year", maintain_order=True).agg(pl.mean("speed_ms"), pl.len())
-    return years.filter(pl.col("len") * step_s >= MIN_COVERAGE * 365 * 86400).drop("len")
+def _opinions(site: Site, hub: Hub) -> tuple[list[_Opinion], dict[str, str]]:
+    """Those of the accepted references, and the reason for each that was declined."""
+    matches, opinions, declined = [], [], {}
+    for data in site.extras.references:
+        try:
+            matches.append(references.match_reference(site, data))
+        except UnavailableError as reason:
+            declined[data.row.station_id] = str(reason)
+    for match, judgement in zip(matches, judge(site, matches), strict=True):
+        years = references.years_of(match.within(judgement.years), match.step_s)
+        try:
+            opinions.append(_Opinion(match, judgement, references.estimate(site, hub, match, judgement.years), years))
+        except UnavailableError as reason:
+            declined[match.name] = str(reason)
+    return opinions, declined
 
 
-def year_to_year(years: pl.DataFrame) -> float | None:
-    means = floats(years["speed_ms"])
-    return float(means.std(ddof=1) / means.mean()) if len(means) >= YEARS_FOR_SPREAD and means.any() else None
-
-
-def _clock_offset_h(site: pl.DataFrame, site_step_s: int, reference: pl.DataFrame, reference_step_s: int) -> int | None:
-    if max(site_step_s, reference_step_s) > 3600:
-        return None
-    margin = timedelta(hours=2 * _LARGEST_LAG_H)
-    reference = reference.filter(
-        pl.col("time_utc").is_between(site["time_utc"][0] - margin, site["time_utc"][-1] + margin)
+def _weights(opinions: list[_Opinion]) -> Floats:
+    """By the inverse of each one's variance. A faulty reference gets none if a sound one is about as good."""
+    sound = [one for one in opinions if not one.judgement.is_faulty and one.years >= LONG_ENOUGH_YEARS]
+    least = min((one.error for one in sound), default=math.inf)
+    weights = np.array(
+        [0 if one.judgement.is_faulty and least < 1.2 * one.error else one.error**-2 for one in opinions]
     )
-    hours = [_means(site, site_step_s, 3600, 0), _means(reference, reference_step_s, 3600, 0)]
-    both = hours[0].join(hours[1], on="day", how="full", coalesce=True)
-    if both.is_empty():
-        return None
-    position = both["day"].dt.epoch("s").to_numpy() // 3600
-    grids = [series.on_grid(position - position.min(), floats(both[name])) for name in ("speed_ms_right", "speed_ms")]
-    return long_term.best_lag(grids[0], grids[1], _LARGEST_LAG_H)
+    return np.asarray(weights / weights.sum())
 
 
-def _declined(data: StationData, why: str) -> UnavailableError:
-    return UnavailableError(f"The reference {data.row.station_id} was declined: {why}.")
+def _own_weight(site: Site, main: _Opinion, fit_error: float) -> float:
+    """A whole year or more of the site's own can be worth as much as a fit on a small part of it."""
+    if not site.has_year or not is_short(main.match.days.height, main.match.lacks_seasons):
+        return 0.0
+    own_variance = (main.judgement.spread or TYPICAL_SPREAD) ** 2 * 365.25 / site.station.measured_days
+    return fit_error**2 / (fit_error**2 + own_variance)
 
 
-def _reference_level(site: Site, data: StationData, top_m: float) -> tuple[float, pl.DataFrame, float]:
-    """The reference's height nearest the site's top, its records, and their length in years."""
-    wind, step_s = data.frames["wind"], data.row.step_s
-    counts = wind["height_m"].value_counts().filter(pl.col("count") >= 0.9 * pl.max("count"))
-    if counts.is_empty():
-        raise _declined(data, "it has no valid wind")
-    if data.row.kind == "typical_year":
-        raise _declined(data, "a typical year does not follow any real year's weather")
-    height_m = min(counts["height_m"].sort(), key=lambda height_m: abs(np.log(height_m / top_m)))
-    records = wind.filter(height_m=height_m)
-    years = records.height * step_s / 86400 / 365.25
-    least_years = max(MIN_REFERENCE_YEARS - 0.1, 1.5 * site.station.measured_days / 365.25)
-    if years < least_years or missing_months(records["month"], step_s):
-        needs = f"{MIN_REFERENCE_YEARS} years or more, in every month, and half as long again as the site's record"
-        raise _declined(data, f"it holds {span_words(years * 365.25)}, and needs {needs}")
-    return height_m, records, years
+def _speed_map(hub: Hub, factors: Floats, mean_ms: float) -> correction.SpeedMap:
+    """With the shape of `factors`, and exactly this mean."""
+    knots_ms = correction.KNOTS * hub.mean_speed_ms
+    rough_ms = float(hub.weights @ correction.SpeedMap(knots_ms, factors)(hub.speed_ms))
+    return correction.SpeedMap(knots_ms, factors * mean_ms / rough_ms)
 
 
-def _shared_days(site: Site, own: pl.DataFrame, data: StationData, other: pl.DataFrame, shift_h: int) -> pl.DataFrame:
-    # A daily record has its own midnight, which the other station's days must then share.
-    midnight = next((row.first_time_utc for row in (site.row, data.row) if row.step_s == 86400), None)
-    local_s = -(midnight.hour * 3600 + midnight.minute * 60) if midnight else site.row.utc_offset_s
-    days = _means(own, site.row.step_s, 86400, local_s).rename({"speed_ms": "site_ms"})
-    others = _means(other, data.row.step_s, 86400, local_s + 3600 * shift_h).rename({"speed_ms": "reference_ms"})
-    return days.join(others, on="day", maintain_order="left")
+def _top_over_hub(hub: Hub, top: pl.DataFrame) -> float:
+    """The hub may hold records that the top height lacks, so the two are compared where both have one."""
+    both = top.select("time_utc", "month", "speed_ms").join(hub.records.select("time_utc", "speed_ms"), on="time_utc")
+    at_hub = both.with_columns(speed_ms="speed_ms_right")
+    return references.mean_speed_ms(both, hub.step_s) / references.mean_speed_ms(at_hub, hub.step_s)
 
 
-def _fits(site: Site, data: StationData, days: pl.DataFrame, mean_ms: float) -> tuple[float, dict[str, Regression]]:
-    settings, x, y = site.settings.long_term, floats(days["reference_ms"]), floats(days["site_ms"])
-    if days.height < settings.min_overlap_days:
-        shared = counted(days.height, "whole day")
-        raise _declined(data, f"it shares {shared} with the site, and {settings.min_overlap_days} are needed")
-    if (r2 := long_term.r_squared(x, y)) < max(settings.min_r2, 0.01):
-        match = f"too little of the site's (r² {r2:.2f}, where {settings.min_r2:g} is needed)"
-        raise _declined(data, f"its daily means explain {match}. Try a nearer station or a reanalysis")
-    months = (days["day"].dt.year().cast(pl.Int64) * 12 + days["day"].dt.month()).to_numpy()
-    fits = {}
-    for method in ("variance_ratio", "least_squares"):
-        slope, offset_ms = long_term.regression(x, y, method)
-        error = long_term.cross_validated_error(x, y, months, method)
-        fits[method] = Regression(slope, offset_ms, error, slope * mean_ms + offset_ms)
-    return r2, fits
-
-
-def _note_assumptions(site: Site, data: StationData, years: float, shift_h: int) -> None:
-    settings, name = site.settings.long_term, data.row.station_id
-    site.assume(
-        "Long term",
-        f"The next years will be like the {years:.1f} years of {name}, which is free of trends and sensor changes. "
-        f"Daily means are related by {settings.method.replace('_', ' ')}, "
-        "and every hub-height speed is scaled by one factor.",
-        settings.source("method"),
+def _accepted_row(opinion: _Opinion, weight: float, hub: Hub, to_top: float) -> Reference:
+    match, judgement, estimate = opinion.match, opinion.judgement, opinion.estimate
+    return Reference(
+        reference=match.name,
+        kind=match.data.row.kind,
+        status="used" if weight else "set_aside",
+        weight=weight,
+        note=judgement.text,
+        height_m=match.height_m,
+        from_year=judgement.years[0],
+        to_year=judgement.years[1],
+        years=opinion.years,
+        overlap_days=match.days.height,
+        r2=match.r2,
+        by_sector=estimate.by_sector,
+        mean_speed_ms=estimate.mean_ms * to_top,
+        factor=estimate.mean_ms / hub.mean_speed_ms,
+        uncertainty=opinion.error,
+        consistency=judgement.finding,
+        tested_against=judgement.against,
+        drift_shape=judgement.drift and judgement.drift.shape,
+        drift=judgement.drift and math.expm1(judgement.drift.size),
+        drift_score=judgement.drift and judgement.drift.score,
+        step_year=judgement.drift_year,
+        drift_uncertainty=judgement.drift_error,
+        years_cut=judgement.is_cut,
     )
-    if shift_h:
-        source = "measured" if settings.clock_offset_h is None else "configured"
-        site.assume("Long term", f"The reference was shifted by {shift_h:+d} h to match the site's clock.", source)
-    notices = data.frames["source_files"]["notices"]
-    for text in dict.fromkeys(text for texts in notices for text in texts if "assumed" in text):
-        site.assume("Long term", f"Reference {name}: {text}")
+
+
+def _declined_row(data: StationData, reason: str) -> Reference:
+    known = {"reference": data.row.station_id, "kind": data.row.kind, "status": "declined", "note": reason}
+    empty = {"weight": 0.0, "tested_against": (), "years_cut": False}
+    return Reference.of(dict.fromkeys(Reference.__annotations__), **known, **empty)
+
+
+def _annual_rows(opinion: _Opinion, is_used: bool) -> tuple[AnnualMean, ...]:
+    match, years = opinion.match, opinion.judgement.years
+    mean_ms = references.mean_speed_ms(match.within(years), match.step_s)
+    annual = annual_means(match.records, match.step_s)
+    annual = annual.with_columns(index=pl.col("speed_ms") / mean_ms, used=pl.col("year").is_between(*years) & is_used)
+    return rows_as(AnnualMean, annual, reference=match.name)
+
+
+def _result(site: Site, hub: Hub, opinions: list[_Opinion], declined: dict[str, str]) -> LongTerm:
+    weights, top_m = _weights(opinions), max(site.covered_heights_m)
+    main = opinions[int(np.argmax(weights))]
+    match, means_ms = main.match, [one.estimate.mean_ms for one in opinions]
+    fit_error = float(weights @ [one.fit_error for one in opinions])
+    own = _own_weight(site, main, fit_error)
+    mean_ms = own * hub.mean_speed_ms + (1 - own) * float(weights @ means_ms)
+    factors = own + (1 - own) * weights @ np.array([one.estimate.factors for one in opinions])
+    hub.to_long_term = speed_map = _speed_map(hub, factors, mean_ms)
+    apart = correction.disagreement(means_ms, np.array([one.error**-2 for one in opinions]))
+    history_error = float(weights @ [one.history_error for one in opinions])
+
+    to_top, kept = _top_over_hub(hub, site.levels[top_m]), match.within(main.judgement.years)
+    rows = {
+        one.match.name: _accepted_row(one, float(share), hub, to_top)
+        for one, share in zip(opinions, weights, strict=True)
+    }
+    long_mean_ms, method = references.mean_speed_ms(kept, match.step_s), site.settings.long_term.method
+    fits = {name: references.daily_fit(match, name, long_mean_ms) for name in ("variance_ratio", "least_squares")}
+    annual = annual_means(match.records, match.step_s).rename({"speed_ms": "reference_ms"})
+    annual = annual.with_columns(site_ms=fits[method].slope * pl.col("reference_ms") + fits[method].offset_ms)
+    return LongTerm(
+        reference=match.name,
+        reference_kind=match.data.row.kind,
+        reference_height_m=match.height_m,
+        reference_years=main.years,
+        height_m=top_m,
+        method=method,
+        overlap_days=match.days.height,
+        r2=match.r2,
+        variance_ratio=fits["variance_ratio"],
+        least_squares=fits["least_squares"],
+        clock_offset_h=match.lag_h,
+        applied_offset_h=match.shift_h,
+        measured_mean_speed_ms=references.mean_speed_ms(site.levels[top_m], site.row.step_s),
+        mean_speed_ms=mean_ms * to_top,
+        factor=mean_ms / hub.mean_speed_ms,
+        year_to_year=main.judgement.spread,
+        from_year=main.judgement.years[0],
+        to_year=main.judgement.years[1],
+        lacks_seasons=match.lacks_seasons,
+        own_weight=own,
+        disagreement=apart if len(opinions) > 1 else None,
+        historical_uncertainty=math.hypot(history_error, max(apart, correction.UNSEEN_DRIFT)),
+        correlation_uncertainty=fit_error * math.sqrt(1 - own),
+        days=rows_as(ConcurrentDay, match.days),
+        years=rows_as(ReferenceYear, annual),
+        references=tuple(
+            rows.get(name := data.row.station_id) or _declined_row(data, declined[name])
+            for data in site.extras.references
+        ),
+        annual_means=tuple(row for one in opinions for row in _annual_rows(one, bool(rows[one.match.name].weight))),
+        speed_factors=tuple(map(SpeedFactor, speed_map.knots_ms.tolist(), speed_map.factors.tolist())),
+    )
 
 
 def assess_long_term(site: Site, hub: Hub) -> LongTerm:
-    data, settings = site.extras.reference, site.settings.long_term
-    if data is None:
+    """Also sets `hub.to_long_term`."""
+    opinions, declined = _opinions(site, hub)
+    if not opinions:
+        note_own_drift(site)
         remedy = "Load ten years or more of nearby or reanalysis wind, and name it as the reference."
-        raise UnavailableError(f"No reference station is set. {remedy}")
-    top_m, step_s = max(site.covered_heights_m), site.row.step_s
-    top = site.levels[top_m]
-    reference_m, reference, years = _reference_level(site, data, top_m)
-    lag_h = _clock_offset_h(top, step_s, reference, data.row.step_s)
-    shift_h = settings.clock_offset_h
-    if shift_h is None:
-        shift_h = lag_h if lag_h and abs(lag_h) >= _LAG_WORTH_A_SHIFT_H else 0
-    days = _shared_days(site, top, data, reference, shift_h)
-    long_mean_ms = float(annual_weights(reference["month"], data.row.step_s) @ floats(reference["speed_ms"]))
-    r2, fits = _fits(site, data, days, long_mean_ms)
-    fit, annual = fits[settings.method], annual_means(reference, data.row.step_s)
-    # The hub series may hold records that the top height lacks, so it gets a regression of its own.
-    at_hub = _shared_days(site, hub.records, data, reference, shift_h)
-    slope, offset_ms = long_term.regression(floats(at_hub["reference_ms"]), floats(at_hub["site_ms"]), settings.method)
-    _note_assumptions(site, data, years, shift_h)
-    factor = (slope * long_mean_ms + offset_ms) / hub.mean_speed_ms
-    hub.to_long_term = lambda speed_ms: factor * speed_ms
-    years_frame = annual.select("year", reference_ms="speed_ms", site_ms=fit.slope * pl.col("speed_ms") + fit.offset_ms)
-    return LongTerm(
-        reference=data.row.station_id,
-        reference_kind=data.row.kind,
-        reference_height_m=reference_m,
-        reference_years=years,
-        height_m=top_m,
-        method=settings.method,
-        overlap_days=days.height,
-        r2=r2,
-        variance_ratio=fits["variance_ratio"],
-        least_squares=fits["least_squares"],
-        clock_offset_h=lag_h,
-        applied_offset_h=shift_h,
-        measured_mean_speed_ms=float(annual_weights(top["month"], step_s) @ floats(top["speed_ms"])),
-        mean_speed_ms=fit.mean_speed_ms,
-        factor=factor,
-        year_to_year=year_to_year(annual),
-        days=rows_as(ConcurrentDay, days),
-        years=rows_as(ReferenceYear, years_frame),
-    )
+        raise UnavailableError(" ".join(declined.values()) or f"No reference station is set. {remedy}")
+    found = _result(site, hub, opinions, declined)
+    note_long_term(site, found, [one.match for one in opinions])
+    return found

@@ -3,16 +3,16 @@
 import math
 from collections.abc import Sequence
 
+from reportgen.assessment.consistency import TYPICAL_SPREAD, annual_means, year_to_year
 from reportgen.assessment.exceedance import YEAR_TO_YEAR
-from reportgen.assessment.long_term import annual_means, year_to_year
-from reportgen.assessment.site import Site
+from reportgen.assessment.site import Site, floats
+from reportgen.models.correction import UNSEEN_DRIFT
 from reportgen.results.energy import UncertaintyItem
 from reportgen.results.long_term import LongTerm
 from reportgen.results.shear import Shear
-from reportgen.wording import listed
+from reportgen.wording import counted, listed
 
-MEASUREMENT_PCT, MODELLED_PCT, HISTORICAL_PCT, YEAR_TO_YEAR_PCT = 2.35, 10.0, 2.6, 6.0
-MEASURED_ALPHA_ERROR, ASSUMED_ALPHA_ERROR = 0.02, 0.07
+MEASUREMENT_PCT, MODELLED_PCT, YEAR_TO_YEAR_PCT = 2.35, 10.0, 100 * TYPICAL_SPREAD
 Estimate = tuple[float, str, str]  # percent, source and basis
 _NAMES = {
     "measurement_pct": "Measurement",
@@ -33,18 +33,33 @@ def cost_of(speed_pct: float) -> float:
 
 
 def _year_to_year(site: Site, long_term: LongTerm | None) -> Estimate:
-    own_years = annual_means(site.levels[site.main_height_m], site.row.step_s)
-    if spread := (long_term and long_term.year_to_year) or year_to_year(own_years):
+    own_ms = floats(annual_means(site.levels[site.main_height_m], site.row.step_s)["speed_ms"])
+    if spread := (long_term and long_term.year_to_year) or year_to_year(own_ms):
         return 100 * spread, "measured", "from ten or more annual means"
     return YEAR_TO_YEAR_PCT, "default", "typical value"
 
 
 def _historical(site: Site, long_term: LongTerm | None, future: UncertaintyItem) -> Estimate:
-    years = long_term.reference_years if long_term else site.station.measured_days / 365.25
-    percent = 100 * (future.speed_share or 0) / math.sqrt(years)
-    if long_term and (percent <= HISTORICAL_PCT or years >= 10):
-        return HISTORICAL_PCT, "default", "typical with a reference"
-    return percent, future.source, f"year-to-year spread over √{years:.1f} years"
+    if long_term is None:
+        years = site.station.measured_days / 365.25
+        percent = 100 * (future.speed_share or 0) / math.sqrt(years)
+        if percent < 100 * UNSEEN_DRIFT:
+            return 100 * UNSEEN_DRIFT, "default", "drift too small for a test to find"
+        return percent, future.source, f"year-to-year spread over √{years:.1f} years"
+    used = [row for row in long_term.references if row.weight]
+    causes = [f"{long_term.reference_years:.1f} years of reference"]
+    if any(row.drift_uncertainty for row in used):
+        causes.append("its drift" if len(used) == 1 else "drift")
+    causes.append(
+        "disagreement" if (long_term.disagreement or 0) > UNSEEN_DRIFT else f"{UNSEEN_DRIFT:.1%} for unseen drift"
+    )
+    return 100 * long_term.historical_uncertainty, "measured", listed(causes)
+
+
+def _correlation(long_term: LongTerm) -> Estimate:
+    seasons = ", not in every season" if long_term.lacks_seasons else ""
+    basis = f"r² {long_term.r2:.2f} on {counted(long_term.overlap_days, 'day')}{seasons}"
+    return 100 * long_term.correlation_uncertainty, "measured", basis
 
 
 def _measurement(site: Site) -> Estimate:
@@ -53,9 +68,11 @@ def _measurement(site: Site) -> Estimate:
     return MEASUREMENT_PCT, "default", "typical of a good mast; calibration and mounting not known"
 
 
-def vertical_pct(site: Site, shear: Shear) -> float:
-    alpha_error = MEASURED_ALPHA_ERROR if shear.source == "measured" else ASSUMED_ALPHA_ERROR
-    return 100 * alpha_error * site.distance_to_hub(site.main_height_m)
+def _vertical(site: Site, shear: Shear) -> Estimate:
+    basis = f"α ± {shear.alpha_uncertainty:.2f} from {site.main_height_m:g} to {site.hub_height_m:g} m"
+    if not shear.uncertainty:
+        return 0.0, "measured", "the wind is given at the hub's height"
+    return 100 * shear.uncertainty, "measured" if shear.source == "measured" else "default", basis
 
 
 def _item(site: Site, key: str, estimate: Estimate) -> UncertaintyItem:
@@ -79,19 +96,15 @@ def _item(site: Site, key: str, estimate: Estimate) -> UncertaintyItem:
 def uncertainty_items(site: Site, shear: Shear, long_term: LongTerm | None) -> tuple[UncertaintyItem, ...]:
     settings = site.settings.uncertainty
     future = _item(site, YEAR_TO_YEAR, _year_to_year(site, long_term))
-    reach = f"from {site.main_height_m:g} to {site.hub_height_m:g} m"
     estimates: dict[str, Estimate | None] = {
         "measurement_pct": _measurement(site),
         "historical_pct": _historical(site, long_term, future),
-        "correlation_pct": None,
-        "vertical_pct": (vertical_pct(site, shear), "default", reach),
+        "correlation_pct": _correlation(long_term) if long_term else None,
+        "vertical_pct": _vertical(site, shear),
         "horizontal_pct": (settings.horizontal_pct, "default", "typical; no flow model is run"),
         "wake_pct": None,
         "plant_pct": (settings.plant_pct, "default", "typical value"),
     }
-    if long_term and (not site.has_year or long_term.overlap_days < 300):
-        error = getattr(long_term, long_term.method).cross_validated_error
-        estimates["correlation_pct"] = (100 * error, "measured", "cross-validated error")
     wanted = {concern.term for concern in site.concerns if concern.speed_pct}
     items = [
         _item(site, key, estimate or (0.0, "measured", "findings"))

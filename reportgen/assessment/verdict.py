@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from reportgen.assessment.shear import RATING_HEIGHT_M, ratio_to_hub
 from reportgen.assessment.site import Concern, Site
-from reportgen.models.shear import speed_ratio
 from reportgen.results.climate import Climate, Turbulence
 from reportgen.results.energy import Energy
 from reportgen.results.long_term import LongTerm
@@ -94,7 +94,7 @@ def _next_steps(site: Site, found: Findings, resource: str, risks: list[Concern]
 def assess_verdict(site: Site, found: Findings) -> Verdict:
     grade = found.evidence.grade
     hub_ms = found.climate.hub_mean_speed_ms * (found.long_term.factor if found.long_term else 1)
-    speed_ms = hub_ms * speed_ratio(site.hub_height_m, 100, found.shear.alpha)
+    speed_ms = hub_ms * ratio_to_hub(found.shear, RATING_HEIGHT_M)
     rating = next(name for name, least_ms in RATINGS_MS.items() if round(speed_ms, 1) >= least_ms)
     named = f"{'an' if rating == 'excellent' else 'a'} {rating} wind site"
     if grade == "D":

@@ -10,7 +10,7 @@ import numpy as np
 from reportgen.models.arrays import Floats, Ints
 
 LEAST_SIZE = 0.06  # decades of natural wind differ by less
-LEAST_STEP_SCORE, LEAST_TREND_SCORE = 3.4, 2.5  # a step is sought at every month, so it needs more
+LEAST_STEP_SCORE, LEAST_TREND_SCORE = 3.2, 2.5  # a step is sought at every month, so it needs more
 LEAST_MONTHS, _MONTHS_A_SIDE = 34, 12
 
 
@@ -24,6 +24,12 @@ class Drift:
     month: int  # the first month after a step
     course: Floats  # the fitted ln(speed) of every month
     is_clear: bool
+
+    @property
+    def is_possible(self) -> bool:
+        """Large enough to matter, and within a quarter of the score that would make it clear."""
+        least_score = LEAST_STEP_SCORE if self.shape == "step" else LEAST_TREND_SCORE
+        return abs(self.size) >= LEAST_SIZE and self.score >= 0.75 * least_score
 
 
 def anomalies(monthly: Floats) -> Floats:

@@ -12,7 +12,7 @@ SECTORS = 12
 _PRIOR_RECORDS = 20  # a sector with this many records leans half on the fit to all
 KNOTS = np.array([0.4, 0.8, 1.2, 1.6, 2.2])  # over the mean speed
 _RATED = np.array([1.1, 1.4, 1.8, 2.3])  # over the mean speed: rated speeds that span the turbines on offer
-_STIFFNESS = 0.03
+_STIFFNESS = 0.1
 
 # Errors of the long-term mean speed, as fractions; docs/validation.md has the back-test that they come from.
 _MATCH_ERROR, _SEASON_ERROR, _SEASON_ERROR_BY_HEIGHT = 0.04, 0.03, 0.015
@@ -54,7 +54,9 @@ class SpeedMap:
     def __call__(self, speed_ms: Floats) -> Floats:
         mapped_ms = np.maximum.accumulate(self.knots_ms * self.factors)
         beyond = 1000.0
-        return np.interp(speed_ms, [0, *self.knots_ms, beyond * self.knots_ms[-1]], [0, *mapped_ms, beyond * mapped_ms[-1]])
+        return np.interp(
+            speed_ms, [0, *self.knots_ms, beyond * self.knots_ms[-1]], [0, *mapped_ms, beyond * mapped_ms[-1]]
+        )
 
 
 def sectors_of(direction_deg: Floats) -> Ints:
