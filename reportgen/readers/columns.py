@@ -4,9 +4,11 @@ import re
 from dataclasses import replace
 
 from reportgen.readers.layout import Layout
-from reportgen.readers.names import Meaning, fold, forced_meaning, meaning_of
+from reportgen.readers.legends import explained_meaning
+from reportgen.readers.names import Meaning, fold, forced_meaning
+from reportgen.readers.plausibility import sift
 from reportgen.readers.table import Table
-from reportgen.readers.types import Hints, NoWindError, Quantity, UnreadableError
+from reportgen.readers.types import Doubt, Hints, Quantity, UnreadableError
 from reportgen.wording import listed, nearest
 
 DEFAULT_HEIGHT_M = 10.0
@@ -33,8 +35,12 @@ def find_column(table: Table, wanted: str, flag: str) -> str:
     )
 
 
+def _forced(table: Table, layout: Layout, name: str, quantity: Quantity) -> Meaning:
+    return forced_meaning(name, f"{table.below.get(name, '')} {layout.legend.get(name, '')}".strip(), quantity)
+
+
 def _named_by_user(
-    table: Table, specs: tuple[str, ...], quantity: Quantity, known: dict[str, Meaning]
+    table: Table, layout: Layout, specs: tuple[str, ...], quantity: Quantity, known: dict[str, Meaning]
 ) -> dict[str, Meaning]:
     chosen = {}
     for spec in specs:
@@ -42,7 +48,7 @@ def _named_by_user(
         name = find_column(table, match[1] if match else spec, f"--{quantity}")
         meaning = known.get(name)
         if meaning is None or meaning.quantity != quantity:
-            meaning = forced_meaning(name, table.below.get(name, ""), quantity)
+            meaning = _forced(table, layout, name, quantity)
         if match and not 0 < float(match[2]) <= 1000:
             raise UnreadableError(f"the height in --{quantity} {spec} must lie between 0 and 1000 m.")
         chosen[name] = replace(meaning, weak=False, height_m=float(match[2]), bare_height=False) if match else meaning
@@ -53,41 +59,89 @@ def of_kind(meanings: dict[str, Meaning], *quantities: Quantity) -> dict[str, Me
     return {name: meaning for name, meaning in meanings.items() if meaning.quantity in quantities}
 
 
-def choose_columns(table: Table, layout: Layout, hints: Hints, taken: tuple[str, ...]) -> dict[str, Meaning]:
-    meanings: dict[str, Meaning] = {}
+def _by_names(table: Table, layout: Layout, taken: tuple[str, ...]) -> dict[str, Meaning]:
+    """What the names say of the columns that the format leaves open."""
+    meanings = {
+        name: meaning
+        for name in table.cells.columns
+        if name not in layout.meanings and name not in taken
+        if (meaning := explained_meaning(name, table.below.get(name, ""), layout.legend.get(name, "")))
+    }
+    # Cups that are numbered 1, 2, ... 7 are not at 5, 6 and 7 m.
+    cups = of_kind(meanings, Quantity.SPEED).values()
+    if any(m.height_m is None and m.sensor == "4" for m in cups) and any(m.height_m == 5 for m in cups):
+        numbered = {name: m for name, m in meanings.items() if m.bare_height and (m.height_m or 0) < 20}
+        meanings |= {
+            n: replace(m, height_m=None, bare_height=False, sensor=f"{m.height_m:g}") for n, m in numbered.items()
+        }
+    return meanings
+
+
+def _with_sensors(table: Table, layout: Layout, hints: Hints, meanings: dict[str, Meaning]) -> dict[str, Meaning]:
+    settled = {}
     for name in table.cells.columns:
-        meaning = layout.meanings.get(name)
-        if name not in layout.meanings and not layout.only_listed and name not in taken:
-            meaning = meaning_of(name, table.below.get(name, ""))
+        meaning = meanings.get(name)
         if sensor := hints.sensors.get(name):
             if sensor.quantity == "ignore":
                 continue
             if sensor.quantity and (meaning is None or meaning.quantity != sensor.quantity):
-                meaning = forced_meaning(name, table.below.get(name, ""), Quantity(sensor.quantity))
+                meaning = _forced(table, layout, name, Quantity(sensor.quantity))
+            if meaning and sensor.quantity:
+                meaning = replace(meaning, weak=False, lesser="")
             if meaning and sensor.height_m is not None:
                 meaning = replace(meaning, height_m=sensor.height_m, bare_height=False)
             if meaning and sensor.boom_deg is not None:
                 meaning = replace(meaning, boom_deg=sensor.boom_deg % 360)
         if meaning:
-            meanings[name] = meaning
+            settled[name] = meaning
+    return settled
+
+
+def _strongest(meanings: dict[str, Meaning]) -> dict[str, Meaning]:
     # "V" is a component only beside a "U"; alone it is the usual symbol for the speed.
+    meanings = dict(meanings)
     eastward = {meaning.height_m for meaning in of_kind(meanings, Quantity.EASTWARD).values()}
     northward = {meaning.height_m for meaning in of_kind(meanings, Quantity.NORTHWARD).values()}
     for name, meaning in of_kind(meanings, Quantity.EASTWARD, Quantity.NORTHWARD).items():
         if meaning.height_m not in eastward & northward:
             del meanings[name]
-            if re.match(r"[uv](?![a-z])(?!.*comp)", fold(name)):
+            if re.match(r"[uv](?![a-z])(?!.*comp)|.*(?:speed|spd|ws)", fold(name)):
                 meanings[name] = replace(meaning, quantity=Quantity.SPEED, weak=True)
     strong = {meaning.quantity for meaning in meanings.values() if not meaning.weak}
     strong |= {Quantity.SPEED} if Quantity.EASTWARD in strong else set()
-    meanings = {name: m for name, m in meanings.items() if not (m.weak and m.quantity in strong)}
-    guessed = [name for name, meaning in of_kind(meanings, Quantity.SPEED).items() if meaning.weak]
-    if guessed and not hints.speed:
-        layout.notices.append(f"{listed(guessed, 4)} was taken for the wind speed on little evidence; --speed sets it.")
+    return {name: m for name, m in meanings.items() if not (m.weak and m.quantity in strong)}
+
+
+def _note_guesses(speeds: dict[str, Meaning], layout: Layout) -> None:
+    """What the user should know about speed columns that were not named by a flag."""
+    if guessed := [name for name, meaning in speeds.items() if meaning.weak]:
+        text = f"{listed(guessed, 4)} was taken for the wind speed on little evidence; --speed sets it."
+        if any(speeds[name].unit or speeds[name].height_m or layout.speed_unit for name in guessed):
+            layout.notices.append(text)
+        else:
+            layout.doubts.append(Doubt("column", text))
+    if vectors := [name for name, meaning in speeds.items() if "vector" in meaning.lesser]:
+        layout.notices.append(f"{listed(vectors, 4)} is a vector mean, which lies a little below a cup's mean speed.")
+    if speeds and layout.kind == "measured" and all("model" in meaning.lesser for meaning in speeds.values()):
+        layout.kind, layout.kind_word = "modelled", next(iter(speeds))
+
+
+def choose_columns(table: Table, layout: Layout, hints: Hints, taken: tuple[str, ...]) -> dict[str, Meaning]:
+    named = {} if layout.only_listed else _by_names(table, layout, taken)
+    settled = {name for name in named if name in hints.sensors}
+    remarks: list[str] = []
+    sifted = sift(table, {name: meaning for name, meaning in named.items() if name not in settled}, remarks)
+    listed_by_format = {name: meaning for name, meaning in layout.meanings.items() if meaning}
+    known = named | listed_by_format
+    meanings = sifted | {name: named[name] for name in settled} | listed_by_format
+    meanings = _strongest(_with_sensors(table, layout, hints, meanings))
+    if not hints.speed:
+        layout.notices += remarks
+        _note_guesses(of_kind(meanings, Quantity.SPEED), layout)
     parents = _parents(meanings)
     for specs, quantity in ((hints.speed, Quantity.SPEED), (hints.direction, Quantity.DIRECTION)):
         if specs:
-            chosen = _named_by_user(table, specs, quantity, meanings)
+            chosen = _named_by_user(table, layout, specs, quantity, known | meanings)
             dropped = {*of_kind(meanings, quantity)} - {*chosen}
             dropped |= {*of_kind(meanings, Quantity.EASTWARD, Quantity.NORTHWARD)} if quantity == "speed" else set()
             meanings = {n: m for n, m in meanings.items() if n not in dropped and parents.get(n) not in dropped}
@@ -95,12 +149,6 @@ def choose_columns(table: Table, layout: Layout, hints: Hints, taken: tuple[str,
                 if parent in chosen and child in meanings:
                     meanings[child] = replace(meanings[child], height_m=chosen[parent].height_m)
             meanings |= chosen
-    if not of_kind(meanings, Quantity.SPEED, Quantity.EASTWARD):
-        header = "" if table.has_header else " The file has no header row, so its columns go by number."
-        raise NoWindError(
-            f"no wind speed column was found among {listed(map(repr, table.cells.columns), 60)}.{header} "
-            "If one of them is a speed, name it with --speed COLUMN[@HEIGHT]."
-        )
     return meanings
 
 
@@ -144,7 +192,7 @@ def settle_heights(
         height_m = layout.speed_height_m or layout.standard_height_m or (vanes.pop() if len(vanes) == 1 else None)
         heights = dict.fromkeys(unplaced, height_m or DEFAULT_HEIGHT_M)
         if layout.speed_height_m:
-            notices.append(f"The height of {height_m:g} m comes from the lines above the header.")
+            notices.append(f"The height of {height_m:g} m comes from {layout.height_source}.")
         else:
             assumed = set(unplaced)
             basis = (
@@ -171,7 +219,7 @@ def settle_heights(
             settled[name] = meaning
     # Of a maximum and a gust from one cup, the gust is the defined quantity.
     seen: set[tuple[str, Quantity]] = set()
-    for name in sorted((n for n in parents if parents[n] in settled), key=lambda n: "gust" not in n.lower()):
+    for name in sorted((n for n in parents if parents[n] in settled), key=lambda n: meanings[n].is_maximum):
         key = (parents[name], meanings[name].quantity)
         if key not in seen:
             settled[name] = replace(meanings[name], height_m=settled[parents[name]].height_m)

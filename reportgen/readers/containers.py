@@ -109,6 +109,8 @@ def unpack(data: bytes, name: str) -> Iterator[tuple[str, str, bytes]]:
 def sheets(member: str, name: str, data: bytes) -> list[Sheet]:
     if not data or (len(data) < 4096 and not data.strip(b" \t\r\n\xef\xbb\xbf")):
         raise NoWindError("it is empty. Export the data again.")
+    if re.match(rb"(?s).{0,80}GRIB.{3}[\x01\x02]", data[:100]):
+        raise NoWindError("it is a GRIB file, which is not read. Download the same data as NetCDF, or convert it.")
     if data.startswith(b"PAR1"):
         return [Sheet(member, name, frame=_parquet(data))]
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):

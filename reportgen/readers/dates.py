@@ -44,6 +44,8 @@ def read_stamps(cells: pl.Series, order: DateOrder | None, time_of_day: pl.Serie
         if quick.null_count() == text.null_count():
             return _finish(quick, time_of_day)
     text = text.str.to_lowercase().str.replace_all(r"[\u00a0\u202f]", " ")
+    if text.head(50).str.contains("[时時시]").any():
+        text = text.str.replace(r"(\d+) ?[时時시] ?(\d+)\D*$", " $1:$2").str.replace(r"(\d+) ?[时時시]$", " $1:00")
     counted, notices = _read_counts(text)
     parts = _split_stamps(text.set(counted.is_not_null(), None) if notices else text)
     seconds = parts["seconds"] if time_of_day is None else time_of_day
@@ -104,6 +106,8 @@ def _split_stamps(text: pl.Series) -> pl.DataFrame:
         zone: ABBREVIATION_HOURS[zone] * 3600 if zone in ABBREVIATION_HOURS else fixed_offset_s(zone)
         for zone in groups["zone"].drop_nulls().unique()
     }
+    if len(set(offsets.values())) > 8:  # in "13:00-14:00" the second time is no offset
+        offsets = {}
     return groups.select(
         date=(pl.col("date") + " " + pl.col("tail")).str.strip_chars().fill_null(text),
         seconds=pl.when(pl.col("hour").is_null()).then(0.0).otherwise(_seconds_of_day()),
@@ -155,7 +159,7 @@ def full_year(year: int) -> int:
 def _candidates(text: str) -> dict[str, datetime]:
     """The dates that a text can mean, by the order that reads it so. "any" if it has only one reading."""
     text = fold(text)
-    months = [month for word in re.findall(r"[a-z]{3,}", text) if (month := month_number(word))]
+    months = [month for word in re.findall(r"[^\W\d_]{3,}", text) if (month := month_number(word))]
     numbers = re.findall(r"\d{1,9}", text)
     if len(numbers) == 1 and len(numbers[0]) == 8:
         digits = numbers[0]
@@ -163,8 +167,11 @@ def _candidates(text: str) -> dict[str, datetime]:
         numbers = [digits[:4], digits[4:6], digits[6:]] if year_first else [digits[:2], digits[2:4], digits[4:]]
     values = [int(number) for number in numbers]
     if months and len(values) == 2:
-        year, day = values if len(numbers[0]) == 4 else values[::-1]
-        readings = {"any": (year, months[-1], day)}
+        year, number = values if len(numbers[0]) == 4 else values[::-1]
+        readings = {"any": (year, months[-1], number)}
+    elif ordinal := re.fullmatch(r"((?:19|20)\d\d)[-/ ]?([0-3]\d\d)", text.strip()):
+        found = datetime(int(ordinal[1]), 1, 1) + timedelta(days=int(ordinal[2]) - 1)
+        return {"any": found} if found.year == int(ordinal[1]) else {}
     elif len(values) != 3:
         return {}
     elif len(numbers[0]) == 4:
@@ -212,8 +219,7 @@ def _read_dates(text: pl.Series, seconds: pl.Series, order: DateOrder | None) ->
     left = [cell for cell in open_cells if best not in readings[cell]]
     if len(left) > max(0.02 * len(open_cells), 1):
         raise UnreadableError(
-            f"the dates mix day-first and month-first spellings (such as {left[0]!r}). Export them in one spelling, "
-            "or name the right one with --date-order."
+            f"the dates mix day-first and month-first spellings (such as {left[0]!r}). Export them in one spelling."
         )
     if len(options) == 1 or options[best].null_count() < min(d.null_count() for c, d in options.items() if c != best):
         return options[best], ()
@@ -222,6 +228,10 @@ def _read_dates(text: pl.Series, seconds: pl.Series, order: DateOrder | None) ->
 
 
 def _irregularity(days: pl.Series, seconds: pl.Series) -> tuple[int, int]:
-    """Unreadable rows, then the changes of date that are not to the next or previous day."""
+    """The unreadable rows and the changes of date that are not to the next or previous day; then the former alone.
+
+    They are summed so that one stray date cannot outweigh the order of all the others.
+    """
     changes = days.drop_nulls().diff().dt.total_days().abs()
-    return int((days.is_null() & seconds.is_not_null()).sum()), int((changes > 1).sum())
+    unreadable = int((days.is_null() & seconds.is_not_null()).sum())
+    return unreadable + int((changes > 1).sum()), unreadable

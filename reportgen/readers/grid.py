@@ -6,8 +6,9 @@ from datetime import date
 import polars as pl
 
 from reportgen.readers.containers import Sheet
-from reportgen.readers.layout import Layout, read_preamble
+from reportgen.readers.layout import GRID, Layout
 from reportgen.readers.names import fold, month_number, time_role
+from reportgen.readers.statements import read_statements
 from reportgen.readers.table import SPACES, Table, split
 from reportgen.readers.types import BadLine, UnreadableError
 from reportgen.readers.vocabulary import ROLES
@@ -94,8 +95,8 @@ def read_grid(sheet: Sheet) -> tuple[Table, Layout] | None:
         "hour",
         *(pl.when(pl.col("quantity") == q).then("cell").alias(q) for q in long["quantity"].unique().sort()),
     )
-    layout = read_preamble(all_titles)
-    layout.format, layout.step_s, layout.time_columns = "Hour-by-day grid", 3600, ["date", "hour"]
+    layout = read_statements(all_titles, Layout())
+    layout.format, layout.step_s, layout.time_columns = GRID, 3600, ["date", "hour"]
     if long.height and long["hour"].max() == 24:
         layout.stamp, layout.stamp_is_assumed = "end", True
     if quantity is None:

@@ -12,15 +12,23 @@ from reportgen.readers.units import find_unit, fits
 
 _MISSING_TEXT = re.compile(
     r"|[-–—.*/?_ x]+|#.*|[-+]?(?:nan|inf(?:inity)?)|n\.?[ /]?[ad]\.?|<na>|nat|null|none|nil"
-    r"|m+|missing|no ?data|err(?:or)?|s/d|k\.?a\.?|var(?:iable|\.)?|vrb|invalid|\\n"
+    r"|m+|mq|missing|no ?data|err(?:or)?|s/d|k\.?a\.?|var(?:iable|\.)?|vrb|invalid|\\n|×"
+    r"|variable wind.*|переменное.*"
 )
-_CALM = re.compile(r"calm[aeo]?|c|clm|windstil(?:le?)?|still|stille|cisza")
+_CALM = re.compile(
+    r"calm[aeo]?|c|clm|windstil(?:le?)?|still|stille|cisza|sakin|tenang|штиль.*|calm, .*|静穏|静风|靜風|정온"
+)
 _POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw".split()  # noqa: SIM905
 _POINT_WORDS = (
-    ("nor(?:th|te|d)|noord", "n"),
-    ("south|sued|sud|sur|sul|zuid|z", "s"),
-    ("west|ouest|oeste|ovest", "w"),
-    ("east|oost|ost|leste|este|est|l", "e"),
+    ("^windblowingfromthe|^ветер,дующиис|[风風]$", ""),
+    ("nor(?:th|te|d)|noord|kuzey|utara|север[оа]?|北|북|k", "n"),
+    ("south|sued|sud|sur|sul|zuid|guney|selatan|юг[оа]?|南|남|[zgю]", "s"),
+    ("west|ouest|oeste|ovest|bati|barat|запад[оа]?|西|서|[bз]", "w"),
+    ("east|oost|ost|leste|este|est|dogu|timur|восток[оа]?|[东東]|동|[ldв]", "e"),
+    ("с", "n"),
+    # Chinese names east and west first, and leans a point with 偏.
+    ("^(..)偏(.)$", r"\2\1"),
+    ("([ew])([ns])$", r"\2\1"),
 )
 MISSING_CODES = (
     -99999,
@@ -46,6 +54,7 @@ MISSING_CODES = (
     999.99,
     6999,
     7999,
+    8888,
     9998,
     9999,
     9999.9,

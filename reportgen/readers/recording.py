@@ -6,12 +6,25 @@ import polars as pl
 
 from reportgen.readers import limits
 from reportgen.readers.columns import choose_columns, find_column, of_kind, settle_heights
-from reportgen.readers.dates import Clock
+from reportgen.readers.guesses import height_doubts, unit_doubts
+from reportgen.readers.intervals import (
+    LINE,
+    SPECIAL,
+    clock_of,
+    in_utc,
+    one_report_an_hour,
+    one_row_a_time,
+    stamp_shift_s,
+    step_of,
+)
 from reportgen.readers.layout import Layout
-from reportgen.readers.names import Meaning, letters
+from reportgen.readers.names import Meaning, letters, time_role
 from reportgen.readers.numbers import parse_column
+from reportgen.readers.origin import origin_doubts, settle_kind
+from reportgen.readers.refusals import no_speed
+from reportgen.readers.statements import ELEVATIONS_M
 from reportgen.readers.table import Table
-from reportgen.readers.times import TimeColumns, find_time_columns, infer_step_s, read_clock, to_utc, zone_in_names
+from reportgen.readers.times import TimeColumns, find_time_columns, infer_step_s
 from reportgen.readers.types import (
     TIME,
     BadLine,
@@ -25,11 +38,9 @@ from reportgen.readers.types import (
 )
 from reportgen.readers.values import check_unplaced_speeds, read_values
 from reportgen.readers.vocabulary import HEIGHT_NAMES, STATION_NAMES
-from reportgen.wording import counted, listed, step_words
-from reportgen.zones import offset_name
+from reportgen.wording import counted, listed
 
-DEFAULT_STEP_S = 600
-_LINE, _SPECIAL = "\0line", "\0special"
+_TRIAL_ROWS = 5000
 _SITE_COLUMNS = {
     "lat": "latitude",
     "latitude": "latitude",
@@ -40,40 +51,68 @@ _SITE_COLUMNS = {
     "latitudey": "latitude",
     "elevation": "elevation_m",
     "elevationm": "elevation_m",
+    "alti": "elevation_m",
+    "latitud": "latitude",
+    "longitud": "longitude",
+    "lng": "longitude",
 }
 
 
-def build_recordings(table: Table, layout: Layout, hints: Hints, member: str) -> list[Recording]:
+def build_recordings(table: Table, layout: Layout, hints: Hints, member: str, file_name: str = "") -> list[Recording]:
     if table.cells.is_empty():
         first = f" Line {table.bad_lines[0].line}: {table.bad_lines[0].reason}." if table.bad_lines else ""
         error = UnreadableError if table.bad_lines else NoRowsError
         raise error(f"it has a header but no rows that can be read.{first} Export the data again.")
-    chosen = layout.time_columns
-    if hints.time:
-        wanted = [hints.time] if hints.time in table.cells.columns else hints.time.split(",")
-        chosen = [find_column(table, name.strip(), "--time") for name in wanted]
     try:
-        columns = find_time_columns(table.cells, chosen)
+        columns = _time_columns(table, layout, hints)
     except UnreadableError:
-        choose_columns(table, layout, hints, ())  # "no wind" is the better message where both hold
+        _wind_columns(table, layout, hints, ())  # "no wind" is the better message where both hold
         raise
-    meanings = choose_columns(table, layout, hints, columns.names)
+    meanings = _wind_columns(table, layout, hints, columns.names)
     recordings = []
     for station, part in _by_station(table, layout, columns):
+        clock, site = layout.stations.get(station or "", (layout.clock, layout.site))
         for height_m, rows in _by_height(part, meanings):
             placed = meanings if height_m is None else {n: replace(m, height_m=height_m) for n, m in meanings.items()}
-            recording = _recording(rows, layout, hints, columns, placed, station, member)
+            own = replace(layout, clock=clock, site=site, source_station=station)
+            recording = _recording(rows, own, hints, columns, placed, member, file_name)
             recordings.append(recording if height_m is None else _with_suffix(recording, f"@{height_m:g}"))
     return recordings
 
 
+def _time_columns(table: Table, layout: Layout, hints: Hints) -> TimeColumns:
+    chosen = layout.time_columns
+    if hints.time:
+        wanted = [hints.time] if hints.time in table.cells.columns else hints.time.split(",")
+        chosen = [find_column(table, name.strip(), "--time") for name in wanted]
+    roles = set(map(time_role, table.cells.columns))
+    if layout.year and "year" not in roles and roles & {"doy", "month"}:
+        table.cells = table.cells.with_columns(year=pl.lit(str(layout.year)))
+    return find_time_columns(table.cells, chosen)
+
+
+def _wind_columns(table: Table, layout: Layout, hints: Hints, taken: tuple[str, ...]) -> dict[str, Meaning]:
+    def gets_in(name: str) -> bool:
+        start = Table(table.cells.head(_TRIAL_ROWS), table.line_numbers.head(_TRIAL_ROWS), below=table.below)
+        try:
+            build_recordings(start, replace(layout, notices=[], doubts=[]), replace(hints, speed=(name,)), "")
+        except UnreadableError as error:
+            return "--" in str(error)  # a further flag finishes the job
+        return True
+
+    meanings = choose_columns(table, layout, hints, taken)
+    if not of_kind(meanings, Quantity.SPEED, Quantity.EASTWARD):
+        raise no_speed(table, meanings, taken, gets_in)
+    return meanings
+
+
 def _parts(table: Table, keys: pl.Series) -> list[tuple[object, Table]]:
-    numbered = table.cells.with_columns(table.line_numbers.alias(_LINE), keys.alias(_SPECIAL))
-    parts = numbered.partition_by(_SPECIAL, as_dict=True, include_key=False)
+    numbered = table.cells.with_columns(table.line_numbers.alias(LINE), keys.alias(SPECIAL))
+    parts = numbered.partition_by(SPECIAL, as_dict=True, include_key=False)
     return [
         (
             key,
-            replace(table, cells=rows.drop(_LINE), line_numbers=rows[_LINE], bad_lines=[] if n else table.bad_lines),
+            replace(table, cells=rows.drop(LINE), line_numbers=rows[LINE], bad_lines=[] if n else table.bad_lines),
         )
         for n, ((key,), rows) in enumerate(parts.items())
     ]
@@ -122,112 +161,13 @@ def _with_suffix(recording: Recording, suffix: str) -> Recording:
     return replace(recording, channels=channels, values=values)
 
 
-def _clock(table: Table, layout: Layout, hints: Hints, columns: TimeColumns) -> Clock:
-    """The rows' clock readings. Rows without one leave the table."""
-    clock = read_clock(table.cells, columns, hints.date_order or layout.date_order)
-    unread = clock.times.is_null()
-    if unread.all() or unread.sum() > max(0.2 * len(unread), 20):
-        row = unread.arg_true()[0]
-        text = " ".join(str(table.cells[name][row] or "") for name in columns.names)
-        raise UnreadableError(
-            f"line {table.line_numbers[row]}: {text[:60]!r} is not a date and time, nor are "
-            f"{counted(int(unread.sum()) - 1, 'other row')}. Name the right column with --time, or export ISO dates."
-        )
-    table.reject(unread, "no date or time that can be read")
-    offsets = None if clock.offsets_s is None else clock.offsets_s.filter(~unread)
-    return replace(clock, times=clock.times.filter(~unread), offsets_s=offsets)
-
-
-def _utc(
-    clock: Clock, table: Table, layout: Layout, hints: Hints, columns: TimeColumns, notices: list[str]
-) -> tuple[pl.Series, str | None, str | None]:
-    """Stamps in UTC, the zone of the file's clock, and the zone of the site."""
-    in_names = zone_in_names([f"{name} {table.below.get(name, '')}" for name in columns.names])
-    if clock.offsets_s is not None and clock.offsets_s.count():
-        offsets = clock.offsets_s.fill_null(strategy="forward").fill_null(strategy="backward")
-        times = clock.times - (offsets * 1_000_000).cast(pl.Duration("us"))
-        zone = offset_name(offsets.sort()[0])
-    elif (layout.clock_is_fixed and layout.clock) or in_names == "UTC":
-        times, zone, _ = to_utc(clock.times, in_names or layout.clock or "UTC")
-    else:
-        given = hints.timezone or in_names or layout.clock or hints.station_timezone
-        if given is None:
-            notices.append(
-                "No time zone is stated; the file's own clock stands for local time and UTC. --timezone sets it."
-            )
-            return clock.times, None, None
-        if given == hints.station_timezone and not (hints.timezone or in_names or layout.clock):
-            notices.append(f"No time zone is stated; that of the station's other files ({given}) was used.")
-        if hints.timezone and layout.clock not in (None, hints.timezone):
-            notices.append(
-                f"The stamps were read in {hints.timezone}, not in the {layout.clock} that the file states. "
-                "To set only the local time, use --local-timezone."
-            )
-        times, zone, said = to_utc(clock.times, given)
-        notices += said
-        return times, zone, hints.timezone or layout.site.timezone or given
-    if hints.timezone and hints.timezone != zone:
-        notices.append(
-            f"The file fixes its stamps in {zone}, so the time zone {hints.timezone} sets only the local time."
-        )
-    return times, zone, hints.timezone or layout.site.timezone or zone
-
-
-def _stamp_shift_s(
-    clock: Clock, layout: Layout, hints: Hints, names: tuple[str, ...], step_s: int, notices: list[str]
-) -> int:
-    named_end = any("end" in letters(name).replace("calendar", "") for name in names)
-    stamp = hints.stamp or layout.stamp or ("end" if named_end else None)
-    if stamp is None and clock.counts_to_24:
-        stamp = "end"
-        notices.append("The days run to 24:00, so stamps were taken to mark the end of each interval. --stamp sets it.")
-    elif not hints.stamp and (stamp is None or layout.stamp_is_assumed):
-        notices.append(f"Stamps were taken to mark the {stamp or 'start'} of each interval. --stamp sets it.")
-    return {"end": step_s, "middle": step_s // 2}.get(stamp or "start", 0)
-
-
-def _one_report_an_hour(frame: pl.DataFrame, speed: str, notices: list[str]) -> pl.DataFrame:
-    """Keeps each hour's routine report, so that the extra reports of bad weather add no weight."""
-    minute = pl.col(TIME).dt.minute().cast(pl.Int32)
-    routine = frame.filter(~pl.col(_SPECIAL) & pl.col(speed).is_not_null()).select(minute.mode().max()).item() or 0
-    ranked = frame.sort(pl.col(speed).is_null(), _SPECIAL, (minute - routine).abs(), _LINE)
-    hourly = ranked.with_columns(pl.col(TIME).dt.truncate("1h")).unique(TIME, keep="first", maintain_order=True)
-    dropped = f"; {counted(frame.height - hourly.height, 'special or repeated report')} left out"
-    notices.append(
-        "These are spot readings, not hourly means. Each stands for the clock hour in which it was made"
-        f"{dropped if hourly.height < frame.height else ''}."
-    )
-    return hourly
-
-
-def _one_row_a_time(frame: pl.DataFrame, names: list[str], table: Table, notices: list[str]) -> pl.DataFrame:
-    if frame[TIME].n_unique() == frame.height:
-        return frame
-    distinct = frame.unique([TIME, *names], keep="first", maintain_order=True)
-    merged = distinct.group_by(TIME, maintain_order=True).agg(pl.all().drop_nulls().first())
-    differs = pl.any_horizontal(pl.col(name) != pl.col(name).drop_nulls().first().over(TIME) for name in names)
-    clashing = distinct.filter(differs)
-    if clashing.height > max(0.2 * frame.height, 12):
-        raise UnreadableError(
-            f"line {clashing[_LINE][0]} repeats the time {clashing[TIME][0]} with other values, as do "
-            f"{counted(clashing.height - 1, 'more row')}. If it holds several stations or heights, head that column "
-            "'station' or 'height'; if the time of day is in another column, give --time DATE,TIME."
-        )
-    table.bad_lines += [BadLine(line, "repeats an earlier time with other values") for line in clashing[_LINE]]
-    notices.append(
-        f"{counted(frame.height - merged.height, 'row')} repeated an earlier time; the first value was kept."
-        + (" If the clock follows daylight saving, name its zone with --timezone." if clashing.height else "")
-    )
-    return merged
-
-
 def _site(table: Table, layout: Layout, timezone: str | None) -> Site:
     columns = {_SITE_COLUMNS[key]: name for name in table.cells.columns if (key := letters(name)) in _SITE_COLUMNS}
     facts: dict[str, float] = {}
     for fact, name in columns.items():
         values = parse_column(table.cells[name].tail(100)).values.drop_nulls()
-        limit = {"latitude": 90, "longitude": 360, "elevation_m": 6000}[fact]
-        if len(values) and abs(values[-1]) <= limit and values.n_unique() <= 3:
+        low, high = {"latitude": (-90, 90), "longitude": (-180, 360), "elevation_m": ELEVATIONS_M}[fact]
+        if len(values) and low <= values[-1] <= high and values.n_unique() <= 3:
             facts[fact] = (values[-1] + 180) % 360 - 180 if fact == "longitude" and values[-1] > 180 else values[-1]
     site = layout.site
     return Site(
@@ -239,22 +179,34 @@ def _site(table: Table, layout: Layout, timezone: str | None) -> Site:
     )
 
 
-def _step_s(times: pl.Series, layout: Layout, hints: Hints, notices: list[str]) -> int:
-    step_s = layout.step_s or (3600 if layout.spot_reports else infer_step_s(times))
-    if step_s is None:
-        step_s = hints.station_step_s or DEFAULT_STEP_S
-        notices.append(f"One row does not show the time step; {step_words(step_s)} was assumed.")
-    if step_s > 86400:
-        raise UnreadableError(
-            f"its rows are {step_words(step_s)} apart, and daily means are the coarsest that can be assessed. "
-            "If the dates were misread, give --date-order."
-        )
-    return step_s
-
-
 def _channel(name: str, meaning: Meaning, height_assumed: bool, parent: str | None) -> Channel:
     unit = f"{meaning.scale:g} {meaning.unit}" if meaning.scale != 1 else meaning.unit or ""
     return Channel(name, meaning.quantity, unit, meaning.height_m, height_assumed, meaning.boom_deg, parent)
+
+
+def _frame(
+    table: Table, layout: Layout, times: pl.Series, values: dict[str, pl.Series], meanings: dict[str, Meaning]
+) -> pl.DataFrame:
+    """Each row's time, line and values, and under a hidden name each of the file's own verdicts on them."""
+    if layout.zero_direction_is_calm:
+        values = values | {name: values[name].replace(0.0, None) for name in of_kind(meanings, Quantity.DIRECTION)}
+    rules = {f"\0{name}": rule for name, rule in layout.suspect.items() if name in meanings}
+    if layout.spot_reports:
+        rules[SPECIAL] = pl.lit(False) if layout.special_report is None else layout.special_report
+    verdicts = table.cells.with_columns(**rules).select(list(rules)) if rules else []
+    frame = pl.DataFrame({TIME: times, LINE: table.line_numbers} | {name: values[name] for name in meanings})
+    return frame.with_columns(*verdicts)
+
+
+def _note_bad_lines(table: Table, notices: list[str]) -> list[BadLine]:
+    bad_lines = sorted(table.bad_lines, key=lambda bad: bad.line)
+    if bad_lines:
+        numbers = dict.fromkeys(bad.line for bad in bad_lines)
+        notices.append(
+            f"{counted(len(numbers), 'line')} could not be read in full: {listed(numbers, 10)}. "
+            f"Line {bad_lines[0].line}: {bad_lines[0].reason}."
+        )
+    return bad_lines
 
 
 def _recording(
@@ -263,64 +215,56 @@ def _recording(
     hints: Hints,
     columns: TimeColumns,
     meanings: dict[str, Meaning],
-    station: str | None,
     member: str,
+    file_name: str,
 ) -> Recording:
-    clock = _clock(table, layout, hints, columns)
+    clock = clock_of(table, layout, hints, columns)
     notices = [*table.notices, *layout.notices, *clock.notices]
-    times, clock_zone, site_zone = _utc(clock, table, layout, hints, columns, notices)
-    step_s = _step_s(times, layout, hints, notices)
+    times, clock_zone, site_zone = in_utc(clock, table, layout, hints, columns, notices)
+    step_s = step_of(times, layout, hints, notices)
     used = {*meanings, *columns.names}
     values, meanings = read_values(table, meanings, layout, hints, step_s, notices)
     if not of_kind(meanings, Quantity.SPEED):
-        raise UnreadableError(
-            f"its wind speed is missing in every row{f' of {station}' if station else ''}. Check the export."
-        )
+        of_station = f" of {layout.source_station}" if layout.source_station else ""
+        raise UnreadableError(f"its wind speed is missing in every row{of_station}. Check the export.")
     derived = {name for name in meanings if name not in used}
     unplaced = [name for name, meaning in of_kind(meanings, Quantity.SPEED).items() if meaning.height_m is None]
     meanings, parents, assumed = settle_heights(meanings, layout, hints, notices)
     if hints.height_m is None and not hints.speed:
         check_unplaced_speeds(values, [name for name in unplaced if name in meanings])
-    if layout.zero_direction_is_calm:
-        for name in of_kind(meanings, Quantity.DIRECTION):
-            values[name] = values[name].replace(0.0, None)
-    suspect = {
-        f"\0{name}": table.cells.select(rule).to_series() for name, rule in layout.suspect.items() if name in meanings
-    }
-    special = table.cells.select(layout.special_report).to_series() if layout.special_report is not None else False
-    frame = pl.DataFrame({TIME: times, _LINE: table.line_numbers} | {n: values[n] for n in meanings} | suspect)
+    settle_kind(table, layout, meanings, step_s, file_name, notices)
+    frame = _frame(table, layout, times, values, meanings)
     if layout.spot_reports:
-        frame = frame.with_columns(pl.lit(special).alias(_SPECIAL))
-        frame = _one_report_an_hour(frame, next(iter(of_kind(meanings, Quantity.SPEED))), notices)
+        frame = one_report_an_hour(frame, next(iter(of_kind(meanings, Quantity.SPEED))), notices)
         usual_s = infer_step_s(frame[TIME]) or step_s
         step_s = usual_s if usual_s in (10800, 21600) else step_s
     else:
-        shift_s = _stamp_shift_s(clock, layout, hints, columns.names, step_s, notices)
-        frame = _one_row_a_time(frame, list(meanings), table, notices)
+        shift_s = stamp_shift_s(clock, layout, hints, columns.names, step_s, notices)
+        frame = one_row_a_time(frame, list(meanings), table, columns.names, notices)
         frame = frame.with_columns(pl.col(TIME) - pl.duration(seconds=shift_s, time_unit="us"))
     frame = frame if frame[TIME].is_sorted() else frame.sort(TIME)
-    bad_lines = sorted(table.bad_lines, key=lambda bad: bad.line)
-    if bad_lines:
-        numbers = dict.fromkeys(bad.line for bad in bad_lines)
-        notices.append(
-            f"{counted(len(numbers), 'line')} could not be read in full: {listed(numbers, 10)}. "
-            f"Line {bad_lines[0].line}: {bad_lines[0].reason}."
-        )
+    bad_lines = _note_bad_lines(table, notices)
     components = {name for name in used if any(name in other for other in derived)}
     return Recording(
         format=layout.format,
         member=member,
-        source_station=station,
+        source_station=layout.source_station,
         kind=layout.kind,
         site=_site(table, layout, site_zone),
         clock=clock_zone,
         step_s=step_s,
         channels=tuple(_channel(name, m, name in assumed, parents.get(name)) for name, m in meanings.items()),
         values=frame.select(TIME, *meanings),
-        suspect={key[1:]: frame.filter(pl.col(key))[TIME] for key in suspect},
+        suspect={name: frame.filter(pl.col(f"\0{name}"))[TIME] for name in layout.suspect if name in meanings},
         time_columns=columns.names,
         unused_columns=tuple(n for n in table.cells.columns if n not in {*meanings, *columns.names, *components}),
         notices=tuple(dict.fromkeys(notices)),
         bad_lines=tuple(bad_lines[: limits.BAD_LINES_KEPT]),
         bad_line_count=len({bad.line for bad in bad_lines}),
+        doubts=(
+            *layout.doubts,
+            *unit_doubts(values, meanings, step_s),
+            *height_doubts(values, meanings, assumed, layout),
+            *origin_doubts(layout, meanings),
+        ),
     )

@@ -15,6 +15,17 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# A header is too short for statistics, but the word for wind shows its code page.
+_TELLING_WORDS = (
+    ("cp932", "風速"),
+    ("gb18030", "风速"),
+    ("cp950", "風速"),
+    ("cp949", "풍속"),
+    ("cp1251", "ветр"),
+    ("cp1254", "üzgar"),
+    ("cp1254", "üzgâr"),
+    ("cp1254", "ÜZGAR"),
+)
 _PIECE_LENGTH = 2**20
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
 
@@ -38,7 +49,7 @@ def decode(data: bytes) -> tuple[str, tuple[str, ...]]:
 def _refuse_binary(start: str) -> None:
     start = start.rstrip("\0")  # a logger's card can be padded with zeros
     if not start or len(_CONTROL.findall(start)) > 0.02 * len(start) or start.startswith("%PDF"):
-        raise NoWindError("it is binary, not a table. Export it as CSV, text, xlsx or Parquet.")
+        raise NoWindError("it is binary, not a table. Export it as CSV, text, xlsx, Parquet or NetCDF.")
 
 
 def _unmarked_utf16(start: bytes) -> str | None:
@@ -55,6 +66,9 @@ def _legacy_encoding(data: bytes) -> str:
         return "mac_roman"
     if re.search(rb"[(\[ ,;\t]\xf8[CF)\]]", sample):
         return "cp850"
+    for encoding, word in _TELLING_WORDS:
+        if word.encode(encoding) in sample:
+            return encoding
     if re.search(rb"[\x80-\xff]{4}", sample):
         from charset_normalizer import from_bytes
 

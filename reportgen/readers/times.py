@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import polars as pl
 
@@ -9,8 +10,9 @@ from reportgen.readers.dates import Clock, full_year, read_stamps, read_time_of_
 from reportgen.readers.names import fold, month_number, time_role
 from reportgen.readers.numbers import parse_column
 from reportgen.readers.types import DateOrder, NoWindError, UnreadableError
+from reportgen.readers.vocabulary import ZONE_NAMES
 from reportgen.wording import listed
-from reportgen.zones import fixed_offset_s, offset_name, standard_offset_s
+from reportgen.zones import ABBREVIATION_HOURS, fixed_offset_s, offset_name, standard_offset_s
 
 _USUAL_STEPS_S = (60, 120, 300, 600, 900, 1200, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
 
@@ -33,72 +35,161 @@ def _share_of_dates(cells: pl.Series) -> float:
     text = sample.cast(pl.String)
     with_month_name = r"\p{L}{3}.*\d[-/., ]+\d\d|\d[-/. ]*\p{L}{3,}\.?[-/., ]*\d\d"
     pattern = rf"\d[-/. ]\d\d?[-/. ]\d|{with_month_name}|^\W*\d{{8}}|^\d{{5}}(?:[.,]\d+)?$"
+    pattern += r"|\d{4} ?[年년]|^(?:19|20)\d\d[-/]?[0-3]\d\d(?:\D|$)"
     return float((text.str.contains(pattern) & ~text.str.starts_with("1899-12-3")).sum()) / max(len(text), 1)
 
 
 def _has_time_of_day(cells: pl.Series) -> bool:
     """Whether the stamps vary within a day; a spreadsheet gives plain dates a midnight."""
     text = cells.drop_nulls().head(2000).cast(pl.String).str.replace(r"[ T]0?0:00(?::00(?:\.0+)?)?$", "")
-    return bool(text.str.contains(r"\d[:h]\d\d|\d{10}|^\d{5}[.,]\d*[1-9]|\d[ T]\d\d?(?:\.?\d\d)?$").any())
+    return bool(
+        text.str.contains(
+            r"\d[:h]\d\d|\d ?[时時시]|\d{8}[ T_-]\d\d|\d{10}|^\d{5}[.,]\d*[1-9]|\d[ T]\d\d?(?:\.?\d\d)?$"
+        ).any()
+    )
 
 
-def find_time_columns(cells: pl.DataFrame, chosen: list[str]) -> TimeColumns:
-    """The columns that give the time. `chosen` are those that the user named."""
+def _in_utc(name: str) -> bool:
+    return zone_in_names([name]) == "UTC"
+
+
+def _by_role(cells: pl.DataFrame) -> dict[str, list[str]]:
+    """The columns with the name of a time, by role. Those in UTC come first, if they give date and time both."""
     named: dict[str, list[str]] = {}
     for name in cells.columns:
         if role := time_role(name):
             named.setdefault(role, []).append(name)
+    if any(map(_in_utc, named.get("date", []))) or len(named.get("day", [])) > 1:
+        named = {role: sorted(names, key=lambda name: not _in_utc(name)) for role, names in named.items()}
+    elif "time" in named:  # a local date must not be joined to a UTC time
+        named["time"].sort(key=_in_utc)
+    return named
+
+
+def _dated(cells: pl.DataFrame, named: dict[str, list[str]]) -> list[str]:
+    candidates = [name for role in ("stamp", "date", "time", "day", "hour") for name in named.get(role, [])]
+    dated = [name for name in candidates if _share_of_dates(cells[name]) >= 0.5]
+    if dated or ("year" in named and ("doy" in named or "day" in named)):
+        return dated
+    text_columns = [name for name in cells.columns if not cells[name].dtype.is_numeric()][:12]
+    return [
+        name
+        for name in text_columns
+        if _share_of_dates(cells[name]) >= 0.8
+        and not cells[name].head(60).cast(pl.String).str.contains(r"^\d{5}$|^\d{7}$").all()
+    ]
+
+
+def _parts_by_values(cells: pl.DataFrame) -> dict[str, str]:
+    """Neighbouring columns whose numbers can only be year, month, day and so on."""
+    limits = {"year": (1900, 2100), "month": (1, 12), "day": (1, 31), "hour": (0, 24), "minute": (0, 59)}
+    rows = cells.head(500).select(cells.columns[:40])
+    numbers = [rows[name].cast(pl.String).str.strip_chars().cast(pl.Int32, strict=False) for name in rows.columns]
+    found: list[dict[str, str]] = []
+    for first in range(len(numbers)):
+        parts: dict[str, str] = {}
+        for (role, (low, high)), column in zip(limits.items(), numbers[first:], strict=False):
+            if column.is_between(low, high).sum() < 0.9 * len(column):
+                break
+            if len(parts) >= 3 and not rows.select(list(parts.values())).is_duplicated().any():
+                break  # the rows are told apart already, so this is a measurement
+            parts[role] = column.name
+        found += [parts] if len(parts) >= 3 else []
+    return next((p for p in found if re.search("utc|standard", fold(" ".join(p.values())))), found[0] if found else {})
+
+
+def _time_of_day(cells: pl.DataFrame, named: dict[str, list[str]], roles: dict[str, str]) -> dict[str, str]:
+    rest = [name for role in ("time", "hour", "stamp") for name in named.get(role, []) if name not in roles.values()]
+    if not rest and "date" in roles:
+        # A header such as "Date Time" over two columns, or none at all.
+        following = cells.columns[cells.columns.index(roles["date"]) + 1 :][:1]
+        clock = r"\d:\d\d|^(?:[01]\d|2[0-4])[0-5]0$"
+        rest = [name for name in following if cells[name].head(20).cast(pl.String).str.contains(r"\d:\d\d").any()]
+        if following and not rest and cells[roles["date"]].head(30).n_unique() < min(cells.height, 30) / 2:
+            hours = cells[following[0]].head(200).cast(pl.String).str.contains(rf"{clock}|^(?:[01]?\d|2[0-4])$")
+            rest = (
+                following
+                if hours.all() and not cells.select(roles["date"], *following).head(30).is_duplicated().any()
+                else []
+            )
+    if not rest:
+        return {}
+    after = cells.columns[cells.columns.index(rest[0]) + 1 :]
+    # "mm" after the hour is the minute, even though "MM" before it is the month.
+    minutes = [name for name in (*named.get("minute", []), *named.get("month", [])) if name in after[:1]]
+    minutes = minutes or [name for name in named.get("minute", []) if fold(name).startswith("minut")]
+    if minutes and minutes[0] not in roles.values():
+        return dict(zip(("hour", "minute", "second"), (rest[0], minutes[0], *named.get("second", [])), strict=False))
+    return {"time": rest[0]}
+
+
+def find_time_columns(cells: pl.DataFrame, chosen: list[str]) -> TimeColumns:
+    """The columns that give the time. `chosen` are those that the user named."""
+    named = _by_role(cells)
     if len(chosen) == 2 and _share_of_dates(cells[chosen[0]]) >= 0.5:
         return TimeColumns({"date": chosen[0], "time": chosen[1]})
+    if len(chosen) >= 2 and (time_role(chosen[1]) == "doy" or (_whole_numbers(cells[chosen[1]]) > 31).any()):
+        parts = ("year", "doy", "time") if len(chosen) < 4 else ("year", "doy", "hour", "minute", "second")
+        return TimeColumns(dict(zip(parts, chosen, strict=False)))
     if len(chosen) >= 3:
         return TimeColumns(dict(zip(("year", "month", "day", "hour", "minute", "second"), chosen, strict=False)))
-    candidates = chosen or [
-        *named.get("stamp", []),
-        *named.get("date", []),
-        *named.get("time", []),
-        *named.get("day", []),
-    ]
-    dated = [name for name in candidates if _share_of_dates(cells[name]) >= 0.5]
-    split_date = "year" in named and ("doy" in named or "day" in named)
-    if not dated and not chosen and not split_date:
-        text_columns = [name for name in cells.columns if not cells[name].dtype.is_numeric()][:12]
-        dated = [
-            name
-            for name in text_columns
-            if _share_of_dates(cells[name]) >= 0.8
-            and not cells[name].head(60).cast(pl.String).str.contains(r"^\d{5}$").all()
-        ]
-    for name in dated:
-        if _has_time_of_day(cells[name]):
-            return TimeColumns({"date": name})
-    roles: dict[str, str] = {"date": dated[0]} if dated else {}
-    if not dated:
-        if chosen:
-            example = next(iter(cells[chosen[0]].drop_nulls()), "")
-            raise UnreadableError(f"column {chosen[0]!r} does not hold dates (it begins {example!r}). Check --time.")
-        if not split_date:
-            raise NoWindError(
-                f"no column with dates was found among {listed(map(repr, cells.columns), 40)}. "
-                "Name it with --time COLUMN."
-            )
+    dated = [name for name in chosen if _share_of_dates(cells[name]) >= 0.5] if chosen else _dated(cells, named)
+    if stamps := [name for name in dated if _has_time_of_day(cells[name])]:
+        return TimeColumns({"date": next(filter(_in_utc, stamps), stamps[0])})
+    if dated:
+        roles = {"date": dated[0]}
+    elif chosen:
+        example = next(iter(cells[chosen[0]].drop_nulls()), "")
+        raise UnreadableError(f"column {chosen[0]!r} does not hold dates (it begins {example!r}). Check --time.")
+    elif "year" in named and ("doy" in named or "day" in named):
         roles = {role: named[role][0] for role in ("year", "month", "day") if role in named}
         if len(roles) < 3:
             roles = {"year": named["year"][0], "doy": named.get("doy", named.get("day", []))[0]}
-    rest = [name for role in ("time", "hour", "stamp") for name in named.get(role, []) if name not in roles.values()]
-    if not rest and dated:
-        # A header such as "Date Time" over two columns, or none at all.
-        following = cells.columns[cells.columns.index(dated[0]) + 1 :][:1]
-        rest = [name for name in following if cells[name].head(20).cast(pl.String).str.contains(r"\d:\d\d").any()]
-    if rest:
-        after = cells.columns[cells.columns.index(rest[0]) + 1 :]
-        # "mm" after the hour is the minute, even though "MM" before it is the month.
-        minutes = [name for name in (*named.get("minute", []), *named.get("month", [])) if name in after[:1]]
-        minutes = minutes or [name for name in named.get("minute", []) if fold(name).startswith("minut")]
-        if minutes and minutes[0] not in roles.values():
-            roles |= zip(("hour", "minute", "second"), (rest[0], minutes[0], *named.get("second", [])), strict=False)
-        else:
-            roles["time"] = rest[0]
-    return TimeColumns(roles)
+    elif parts_found := _parts_by_values(cells):
+        return TimeColumns(parts_found)
+    else:
+        raise _no_dates(cells)
+    return TimeColumns(roles | _time_of_day(cells, named, roles))
+
+
+def _no_dates(cells: pl.DataFrame) -> NoWindError:
+    start = f"no column with dates was found among {listed(map(repr, cells.columns), 40)}."
+    stamps = [
+        name for name in cells.columns[:200] if _share_of_dates(cells[name]) >= 0.8 and _has_time_of_day(cells[name])
+    ]
+    if stamps:
+        return NoWindError(f"{start} If {stamps[0]!r} holds the times, name it with --time COLUMN.")
+    numbers = [_whole_numbers(cells[name].head(200)) for name in cells.columns[:12]]
+    for year, day in pairwise(numbers):
+        if (
+            year.count()
+            and year.is_between(1900, 2100).all()
+            and day.count()
+            and day.is_between(1, 366).all()
+            and (day > 31).any()
+        ):
+            return NoWindError(
+                f"{start} If {year.name!r} and {day.name!r} are the year and its day, name them and the time of day "
+                "with --time YEAR,DAY,TIME."
+            )
+    return NoWindError(f"{start} Export the data again with the date and time of each row.")
+
+
+def site_zone(cells: pl.DataFrame, columns: TimeColumns) -> str | None:
+    """The zone that a column of local times shows beside the UTC times that are read."""
+    if len(columns.names) != 1 or not _in_utc(columns.names[0]):
+        return None
+    rows = cells.gather_every(cells.height // 200 + 1)
+    for name in rows.columns:
+        if name not in columns.names and time_role(name) and re.search("local|lst", fold(name)):
+            try:
+                local, utc = (read_stamps(rows[column], None).times for column in (name, columns.names[0]))
+            except UnreadableError:
+                return None
+            offsets_s = (local - utc).dt.total_seconds().drop_nulls().unique().sort()
+            if 0 < len(offsets_s) <= 2 and abs(offsets_s[0]) <= 14 * 3600 and offsets_s[0] % 900 == 0:
+                return offset_name(offsets_s[0])
+    return None
 
 
 def _whole_numbers(cells: pl.Series) -> pl.Series:
@@ -122,6 +213,8 @@ def read_clock(cells: pl.DataFrame, columns: TimeColumns, order: DateOrder | Non
         years = years.replace({year: full_year(year) for year in years.drop_nulls().unique()}).cast(pl.String)
         if "doy" in part:
             dates = (years + "-" + _whole_numbers(part["doy"]).cast(pl.String)).str.to_date("%Y-%j", strict=False)
+            if seconds is None and (fraction := parse_column(part["doy"]).values % 1).sum():
+                seconds = (fraction * 1440).round() * 60
         else:
             words = part["month"].cast(pl.String)
             by_name = {word: month_number(fold(word).strip()) for word in words.drop_nulls().unique()}
@@ -137,8 +230,13 @@ def read_clock(cells: pl.DataFrame, columns: TimeColumns, order: DateOrder | Non
 def zone_in_names(texts: list[str]) -> str | None:
     """The zone in a time column's name, as in "Time (UTC)" or "Date Time, GMT+02:00"."""
     for text in texts:
-        if match := re.search(r"(?<![a-z])(?:utc|gmt)(?![a-z]) ?([+-] ?\d\d?(?::?\d\d)?)?", fold(text)):
+        if match := re.search(
+            r"(?:(?<![a-z])|(?<=date)|(?<=time))(?:utc|gmt)(?![a-z]) ?([+-] ?\d\d?(?::?\d\d)?)?", fold(text)
+        ):
             return offset_name(fixed_offset_s(match[1] or "0") or 0)
+        words = re.findall(r"[a-z]+", fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)))
+        if zone := next((word for word in words if word in ZONE_NAMES and word in ABBREVIATION_HOURS), None):
+            return offset_name(ABBREVIATION_HOURS[zone] * 3600)
     return None
 
 
@@ -156,9 +254,25 @@ def infer_step_s(times: pl.Series) -> int | None:
     return next((usual for usual in _USUAL_STEPS_S if usual >= middle), int(middle))
 
 
+def in_one_year(clock: Clock) -> tuple[pl.Series, int] | None:
+    """The readings of a typical year, whose months follow each other but come from different years, and their year."""
+    times = clock.times.dt.offset_by("-1s") if clock.counts_to_24 else clock.times
+    jumps = times.dt.year().diff().fill_null(0)
+    turns = jumps.filter(jumps != 0)
+    if not 0 < len(turns) <= 11 or (len(turns) == 1 and turns[0] > 0):
+        return None
+    year = 2000 if ((times.dt.month() == 2) & (times.dt.day() == 29)).any() else 2001
+    placed = times.dt.replace(year=year)
+    steps = placed.diff().dt.total_seconds()
+    at_turns = steps.filter(jumps != 0)
+    if (steps <= 0).any() or (at_turns > 2 * 86400).any() or (placed.dt.day().filter(jumps != 0) != 1).any():
+        return None
+    return (placed.dt.offset_by("1s") if clock.counts_to_24 else placed), year
+
+
 def to_utc(times: pl.Series, zone: str) -> tuple[pl.Series, str, list[str]]:
     """UTC from readings of a clock in a zone, in file order. Also the zone that the clock really kept."""
-    year = times.dt.year().sort()[-1]
+    year = times.dt.year().sort()[len(times) // 2]
     standard_s = standard_offset_s(zone, year)
     as_standard = times.dt.offset_by(f"{-standard_s}s")
     if fixed_offset_s(zone) is not None:
@@ -170,7 +284,7 @@ def to_utc(times: pl.Series, zone: str) -> tuple[pl.Series, str, list[str]]:
 
     early, late = (localised(pl.repeat(side, len(times), eager=True)) for side in ("earliest", "latest"))
     # In the repeated autumn hour, rows after the clock stepped back belong to the second pass.
-    newest_first = times[0] > times[-1]
+    newest_first = (times < times.shift()).sum() > (times > times.shift()).sum()
     rows = pl.DataFrame({"time": times, "twice": (early != late).fill_null(False)})
     rows = rows.reverse() if newest_first else rows
     time, night = pl.col("time"), [pl.col("time").dt.date(), pl.col("twice")]

@@ -6,12 +6,13 @@ import numpy as np
 import polars as pl
 
 from reportgen.readers.columns import of_kind
+from reportgen.readers.guesses import unit_by_metar, unit_by_rounding
 from reportgen.readers.layout import Layout
-from reportgen.readers.names import Meaning
+from reportgen.readers.names import Meaning, fold
 from reportgen.readers.numbers import drop_missing_codes, parse_column
 from reportgen.readers.table import Table
 from reportgen.readers.types import BadLine, Hints, Quantity, UnreadableError
-from reportgen.readers.units import STORED, UNITS
+from reportgen.readers.units import STORED, UNITS, find_unit, fits, pressure_unit
 from reportgen.wording import counted, listed
 
 _WIND = (Quantity.SPEED, Quantity.EASTWARD, Quantity.NORTHWARD)
@@ -30,8 +31,17 @@ def _unit_by_size(values: pl.Series, meaning: Meaning) -> str | None:
     if meaning.quantity == Quantity.TEMPERATURE:
         hot = (values * meaning.scale > 55).sum() > 0.02 * values.count()
         return meaning.unit or ("K" if middle > 180 else "°F" if hot or middle > 42 else "°C")
-    possible = [unit for unit in (meaning.unit, "hPa", "kPa", "Pa", "inHg") if unit]
-    return next((unit for unit in possible if 540 <= middle * UNITS[unit].factor <= 1100), possible[0])
+    return pressure_unit(middle, meaning.unit) or meaning.unit or "hPa"
+
+
+def _not_a_speed(name: str, lines: pl.Series, texts: pl.Series, has_numbers: bool) -> UnreadableError:
+    marks = texts.unique()
+    fix = "Export the speeds as numbers."
+    if has_numbers and len(marks) == 1:
+        fix = f"If that marks a missing value, give --missing {marks[0]!r}."
+    return UnreadableError(
+        f"line {lines[0]}: column {name!r} holds {texts[0][:40]!r}, not a speed, and so do most rows. {fix}"
+    )
 
 
 def read_values(
@@ -44,15 +54,12 @@ def read_values(
     codes_seen: dict[float, list[str]] = {}
     for name, meaning in meanings.items():
         cells = table.cells[name]
-        parsed = parse_column(cells, meaning.quantity, (*hints.missing, *map(str, meaning.missing)))
+        parsed = parse_column(cells, meaning.quantity, (*hints.missing, *layout.missing, *map(str, meaning.missing)))
         if parsed.unreadable is not None:
             lines, texts = table.line_numbers.filter(parsed.unreadable), cells.filter(parsed.unreadable)
             if len(lines) > parsed.values.count():
                 if meaning.quantity in _WIND and len(of_kind(meanings, *_WIND)) == 1:
-                    raise UnreadableError(
-                        f"line {lines[0]}: column {name!r} holds {texts[0][:40]!r}, not a speed, and so do most rows. "
-                        "Name the right column with --speed, or a missing-value mark with --missing."
-                    )
+                    raise _not_a_speed(name, lines, texts, parsed.values.count() > 0)
                 notices.append(f"Column {name} was left out: it mostly holds text such as {texts[0][:40]!r}.")
                 continue
             table.bad_lines += [
@@ -72,7 +79,8 @@ def read_values(
     if len(calm_rows) == 1 and len(speeds) == 1:
         (name,) = speeds
         raw[name] = raw[name].set(calm_rows[0] & raw[name].is_null(), 0.0)
-    _settle_units(raw, found, layout, hints, notices)
+    _settle_speed_units(table, raw, found, layout, hints, notices)
+    _settle_other_units(raw, found, notices)
     converted = {}
     for name, meaning in found.items():
         unit = UNITS[meaning.unit or ""]
@@ -82,27 +90,79 @@ def read_values(
     return _from_components(converted, found, notices)
 
 
-def _settle_units(
-    raw: dict[str, pl.Series], found: dict[str, Meaning], layout: Layout, hints: Hints, notices: list[str]
+def _unit_in_column(table: Table, quantity: Quantity) -> str | None:
+    """The unit that a column of its own repeats in every row."""
+    for name in table.cells.columns:
+        if "unit" in name.lower() and len(texts := table.cells[name].cast(pl.String).drop_nulls().unique()) == 1:
+            unit = find_unit(fold(texts[0]))[0]
+            if fits(unit, quantity):
+                return unit
+    return None
+
+
+def _unstated_unit(table: Table, raw: pl.Series, name: str, notices: list[str]) -> tuple[str, str]:
+    """The likeliest unit of a speed about which nothing is stated, and its basis."""
+    if unit := unit_by_metar(table.cells, name):
+        notices.append(f"{name} was read in {unit}, in which it agrees with the METAR text beside it.")
+        return unit, ""
+    if (by_rounding := unit_by_rounding(raw)) and by_rounding[0] != "m/s":
+        notices.append(f"{name} moves in steps of {by_rounding[1]}.")
+        return by_rounding[0], "rounding"
+    return "m/s", "assumed"
+
+
+def _settle_speed_units(
+    table: Table, raw: dict[str, pl.Series], found: dict[str, Meaning], layout: Layout, hints: Hints, notices: list[str]
 ) -> None:
-    stated = {meaning.unit for meaning in of_kind(found, *_WIND).values()} - {None}
-    shared = stated.pop() if len(stated) == 1 else layout.speed_unit
-    unstated, overruled, borrowed = [], [], []
+    wind = of_kind(found, *_WIND)
+    stated = {(meaning.unit, meaning.scale) for meaning in wind.values() if meaning.unit}
+    shared: tuple[str | None, float] = (layout.speed_unit or _unit_in_column(table, Quantity.SPEED), layout.speed_scale)
+    shared, basis = (stated.pop(), "borrowed") if len(stated) == 1 else (shared, "")
+    earlier = {name: unit for name, unit in hints.station_units.items() if unit in UNITS and unit != "m/s"}
+    unknown = [name for name, meaning in wind.items() if not (meaning.unit or name in earlier)]
+    notes_say = shared[0] is not None
+    if unknown and not hints.unit and not notes_say:
+        unit, basis = _unstated_unit(table, raw[unknown[0]], unknown[0], notices)
+        shared = (unit, 1.0)
+    for name, meaning in found.items():
+        if STORED[meaning.quantity][0] != "m/s":
+            continue
+        if hints.unit or meaning.unit:
+            found[name] = replace(meaning, unit=hints.unit or meaning.unit)
+        elif name in earlier and not notes_say:
+            found[name] = replace(meaning, unit=earlier[name], unit_basis="borrowed")
+        else:
+            found[name] = replace(meaning, unit=shared[0] or "m/s", scale=shared[1], unit_basis=basis)
+        if found[name].unit == "Beaufort":
+            raise UnreadableError(f"column {name!r} is in Beaufort, which is too coarse to assess. Use a speed.")
+    if overruled := [name for name, meaning in wind.items() if meaning.unit not in (None, found[name].unit)]:
+        notices.append(f"--unit {hints.unit} overrules the unit in the name of {listed(overruled, 4)}.")
+    unnamed = [name for name, meaning in wind.items() if not meaning.unit and not hints.unit]
+    if assumed := [name for name in unnamed if found[name].unit_basis == "assumed"]:
+        _check_believable(raw, assumed)
+        notices.append(f"No unit is stated for {listed(assumed, 3)}; m/s was assumed. --unit sets it.")
+    elif unnamed and notes_say and not basis:
+        notices.append(f"The unit of {listed(unnamed, 3)}, {shared[0]}, comes from the file's own notes.")
+    elif unnamed and (notes_say or not unknown):
+        source = "the rest of the file suggests" if notes_say else "in the station's other files"
+        notices.append(f"No unit is stated for {listed(unnamed, 3)}; {found[unnamed[0]].unit} was used, as {source}.")
+
+
+def _check_believable(raw: dict[str, pl.Series], names: list[str]) -> None:
+    for name in names:
+        middle = _median(raw[name].abs())
+        if middle > HIGHEST_BELIEVABLE_MEAN_MS and raw[name].count() >= 100:
+            fix = "Give the unit with --unit m/s|knots|km/h|mph."
+            raise UnreadableError(
+                f"column {name!r} states no unit, and its typical value of {middle:g} is unlikely in m/s. "
+                + (fix if middle < 150 else "Put the unit into its name, such as (cm/s) or (0.1 m/s).")
+            )
+
+
+def _settle_other_units(raw: dict[str, pl.Series], found: dict[str, Meaning], notices: list[str]) -> None:
     for name, meaning in found.items():
         unit = meaning.unit
-        if STORED[meaning.quantity][0] == "m/s":
-            earlier = hints.station_units.get(name)
-            unit = hints.unit or unit or shared or (earlier if earlier in UNITS and earlier != "m/s" else None)
-            if unit == "Beaufort":
-                raise UnreadableError(f"column {name!r} is in Beaufort, which is too coarse to assess. Use a speed.")
-            if meaning.quantity in _WIND:
-                if unit is None:
-                    unstated.append(name)
-                elif meaning.unit not in (None, unit):
-                    overruled.append(name)
-                elif not meaning.unit and not hints.unit:
-                    borrowed.append(name)
-        elif meaning.quantity in (Quantity.TEMPERATURE, *_PRESSURES):
+        if meaning.quantity in (Quantity.TEMPERATURE, *_PRESSURES):
             unit = _unit_by_size(raw[name], meaning)
             if unit != meaning.unit:
                 notices.append(f"{name} was read in {unit}, judged by the size of its values.")
@@ -114,20 +174,6 @@ def _settle_units(
             meaning = replace(meaning, scale=100.0)
             notices.append(f"{name} was read as a fraction of 1.")
         found[name] = replace(meaning, unit=unit or STORED[meaning.quantity][0])
-    if borrowed:
-        basis = "the rest of the file suggests" if shared else "in the station's other files"
-        notices.append(f"No unit is stated for {listed(borrowed, 3)}; {found[borrowed[0]].unit} was used, as {basis}.")
-    if overruled:
-        notices.append(f"--unit {hints.unit} overrules the unit in the name of {listed(overruled, 4)}.")
-    for name in unstated:
-        middle = _median(raw[name].abs())
-        if middle > HIGHEST_BELIEVABLE_MEAN_MS and raw[name].count() >= 100:
-            raise UnreadableError(
-                f"column {name!r} states no unit, and its typical value of {middle:g} is unlikely in m/s. "
-                "Give the unit with --unit m/s|knots|km/h|mph."
-            )
-    if unstated:
-        notices.append(f"No unit is stated for {listed(unstated, 3)}; m/s was assumed. --unit sets it.")
 
 
 def _from_components(

@@ -1,58 +1,88 @@
 """The entry point: one file's bytes become its recordings."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 
+from reportgen.readers import netcdf
 from reportgen.readers.containers import Sheet, sheets, unpack
 from reportgen.readers.formats import describe
-from reportgen.readers.formats.archives import dwd_site
+from reportgen.readers.formats.archives import dwd_heights, dwd_site, place_dwd_heights
 from reportgen.readers.recording import build_recordings
 from reportgen.readers.types import TIME, Hints, NoWindError, Recording, Site, UnreadableError
 from reportgen.wording import listed
 
 
+@dataclass
+class _Found:
+    """What a file's members have given so far."""
+
+    recordings: list[Recording] = field(default_factory=list)
+    skipped: list[tuple[str, NoWindError]] = field(default_factory=list)
+    extracts: list[netcdf.Extract] = field(default_factory=list)
+    site: Site | None = None
+    heights: list[tuple[str, float]] = field(default_factory=list)
+
+    @contextmanager
+    def reading(self, member: str) -> Iterator[None]:
+        """Passes over a member without wind, and names the member in any other error."""
+        try:
+            yield
+        except NoWindError as error:
+            self.skipped.append((member, error))
+        except UnreadableError as error:
+            raise type(error)(f"in {member}, {error}" if member else str(error)) from error
+
+
 def read_wind_file(data: bytes, name: str, hints: Hints, hold_open_line: bool = False) -> tuple[list[Recording], bool]:
     """The recordings, and whether a last line with no line end was held back because it may still grow."""
-    recordings: list[Recording] = []
-    skipped: list[tuple[str, NoWindError]] = []
-    site: Site | None = None
-    held = False
+    found, held = _Found(), False
     for member, file_name, content in unpack(data, name):
-        where = member
-        try:
-            for sheet in sheets(member, file_name, content):
-                where = sheet.member
-                if found := dwd_site(sheet):
-                    site = found
-                    continue
-                if hold_open_line and content is data and sheet.ends_mid_line and sheet.lines is not None:
-                    sheet, held = replace(sheet, lines=sheet.lines.head(-1), ends_mid_line=False), True
-                try:
-                    recordings += _read_sheet(sheet, hints)
-                except NoWindError as error:
-                    skipped.append((where, error))
-        except NoWindError as error:
-            skipped.append((where, error))
-        except UnreadableError as error:
-            raise type(error)(f"in {where}, {error}" if where else str(error)) from error
-    if not recordings:
-        if not skipped:
-            raise NoWindError("it holds no table. Check the download.")
-        where, cause = max(skipped, key=lambda entry: "column" in str(entry[1]))
-        raise NoWindError(f"in {where}, {cause}" if where else str(cause))
-    if skipped:
-        notice = f"Passed over, with no wind table: {listed(where for where, _ in skipped)}."
-        recordings[0] = replace(recordings[0], notices=(*recordings[0].notices, notice))
-    if site:
-        recordings = [replace(r, site=replace(site, timezone=r.site.timezone)) for r in recordings]
-    return _label_parallel_members(recordings), held
+        tables: list[Sheet] = []
+        with found.reading(member):
+            if netcdf.is_netcdf(content):
+                found.extracts.append(netcdf.extract(content, member, hints))
+            else:
+                tables = sheets(member, file_name, content)
+        for sheet in tables:
+            if hold_open_line and content is data and sheet.ends_mid_line and sheet.lines is not None:
+                sheet, held = replace(sheet, lines=sheet.lines.head(-1), ends_mid_line=False), True
+            with found.reading(sheet.member):
+                _read_sheet(sheet, hints, found)
+    for extract in netcdf.joined(found.extracts):
+        with found.reading(extract.member):
+            found.recordings += build_recordings(*netcdf.as_table(extract), hints, extract.member, name)
+    return _label_parallel_members(_completed(found)), held
 
 
-def _read_sheet(sheet: Sheet, hints: Hints) -> list[Recording]:
+def _read_sheet(sheet: Sheet, hints: Hints, found: _Found) -> None:
     if sheet.lines is not None and sheet.lines.is_empty():
         raise NoWindError("it has no complete line yet.")
-    table, layout = describe(sheet)
-    table.notices += sheet.notices
-    return build_recordings(table, layout, hints, sheet.member)
+    if site := dwd_site(sheet):
+        found.site = site
+    elif sheet.member and sheet.file_name.startswith("Metadaten_"):  # they come before DWD's data
+        found.heights += dwd_heights(sheet)
+    else:
+        table, layout = describe(sheet)
+        if found.heights and layout.format == "DWD":
+            place_dwd_heights(table, layout, found.heights)
+        table.notices += sheet.notices
+        found.recordings += build_recordings(table, layout, hints, sheet.member, sheet.file_name)
+
+
+def _completed(found: _Found) -> list[Recording]:
+    recordings = found.recordings
+    if not recordings:
+        if not found.skipped:
+            raise NoWindError("it holds no table. Check the download.")
+        where, cause = max(found.skipped, key=lambda entry: "column" in str(entry[1]))
+        raise NoWindError(f"in {where}, {cause}" if where else str(cause))
+    if found.skipped:
+        notice = f"Passed over, with no wind table: {listed(where for where, _ in found.skipped)}."
+        recordings[0] = replace(recordings[0], notices=(*recordings[0].notices, notice))
+    if site := found.site:
+        return [replace(r, site=replace(site, timezone=r.site.timezone)) for r in recordings]
+    return recordings
 
 
 def _label_parallel_members(recordings: list[Recording]) -> list[Recording]:

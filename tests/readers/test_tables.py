@@ -313,7 +313,7 @@ def hourly(header, cells, count=120):
         (b"PAR1junk", "damaged"),
         ("time,ws,wd\n", "header but no rows"),
         ("time,rain\n2024-03-01 00:00,1\n2024-03-01 01:00,2\n", "'time' and 'rain'.*--speed"),
-        ("ws,wd\n5,90\n6,100\n", "--time"),
+        ("ws,wd\n5,90\n6,100\n", "no column with dates"),
         (hourly("time,ws", lambda h: 25 + h % 9), "--unit"),
         (hourly("time,ws1,ws2", lambda h: "5,7"), "--speed COLUMN@HEIGHT"),
         (hourly("time,wind (bft)", lambda h: 3), "Beaufort"),

@@ -4,10 +4,19 @@ import re
 from dataclasses import replace
 
 from reportgen.readers.layout import Layout
-from reportgen.readers.names import FOOT_M, Meaning, meaning_of
+from reportgen.readers.names import FOOT_M, Meaning, forced_meaning, meaning_of
 from reportgen.readers.numbers import parse_number
+from reportgen.readers.plausibility import sample_of
 from reportgen.readers.table import Table
 from reportgen.readers.types import Quantity
+
+# By the number of outputs: the options 1, 0 and 2. U, the speed of the mean vector, is not read.
+_WIND_VECTOR_OUTPUTS = {2: ("S", "D1"), 3: ("S", "D1", "SD1"), 4: ("S", "U", "DU", "SDU")}
+_WIND_VECTOR_QUANTITIES = {
+    "S": Quantity.SPEED,
+    **dict.fromkeys(("D1", "DU"), Quantity.DIRECTION),
+    **dict.fromkeys(("SD1", "SDU"), Quantity.DIRECTION_SD),
+}
 
 
 def _header_text(table: Table) -> str:
@@ -19,10 +28,28 @@ def _value(text: str, key: str) -> str | None:
     return (match[1].strip(" ,;") or None) if match else None
 
 
+def wind_vectors(table: Table, layout: Layout) -> None:
+    """CRBasic's WindVector instruction stores several quantities under one name, and often under one unit."""
+    arrays: dict[str, list[str]] = {}
+    parts: dict[str, tuple[str, str]] = {}
+    for name in table.cells.columns:
+        if match := re.fullmatch(r"(.*)_(S|U|D1|SD1|DU|SDU)_WVT", name):
+            parts[name] = (match[1], match[2])
+        elif match := re.fullmatch(r"(.*?)_?(?:WVc|WVT)[(_.]([1-4])[).]?", name):
+            arrays.setdefault(match[1], []).append(name)
+    for stem, names in arrays.items():
+        first = sample_of(table.cells[names[0]], Quantity.SPEED)
+        outputs = ("D1", "SD1") if (first > 100).sum() > 0.1 * len(first) else _WIND_VECTOR_OUTPUTS.get(len(names), ())
+        parts |= {name: (stem, output) for name, output in zip(names, outputs, strict=False)}
+    for name, (stem, output) in parts.items():
+        quantity = _WIND_VECTOR_QUANTITIES.get(output)
+        layout.meanings[name] = quantity and forced_meaning(stem, table.below.get(name, ""), quantity)
+
+
 def toa5(table: Table, layout: Layout) -> bool:
     if not any(re.match(r"\W*TOA5\b", line, re.IGNORECASE) for line in table.preamble):
         return False
-    layout.format = "Campbell TOA5"
+    layout.format, layout.kind = "Campbell TOA5", "measured"
     # CRBasic stamps a record when it stores it, but the file does not say so.
     layout.stamp, layout.stamp_is_assumed = "end", True
     return True
@@ -33,7 +60,7 @@ def symphonie(table: Table, layout: Layout) -> bool:
     if not re.search("SymphoniePRO|NRG Export Service", text[:300]):
         return False
     layout.format, layout.speed_height_m, layout.speed_unit = "NRG SymphoniePRO", None, None
-    layout.stamp, layout.stamp_is_assumed = "start", True
+    layout.stamp, layout.stamp_is_assumed, layout.kind, layout.meanings = "start", True, "measured", {}
     elevation_m = layout.site.elevation_m
     if elevation_m is not None and (_value(text, "Site Units") or "SI").lower() not in ("si", "metric"):
         elevation_m = round(elevation_m * FOOT_M, 1)
@@ -52,6 +79,25 @@ def symphonie(table: Table, layout: Layout) -> bool:
                 boom_deg = bearing if meaning.quantity in (Quantity.SPEED, Quantity.DIRECTION) else None
                 layout.meanings[name] = replace(meaning, boom_deg=boom_deg, height_m=meaning.height_m or None)
     layout.only_listed = True
+    return True
+
+
+def logr(table: Table, layout: Layout) -> bool:
+    """Its channel blocks are read as any others are."""
+    if not _header_text(table).lstrip('"').startswith("NRG Systems Data Logger"):
+        return False
+    layout.format, layout.kind, layout.only_listed = "NRG LOGR", "measured", bool(layout.meanings)
+    return True
+
+
+def ammonit(table: Table, layout: Layout) -> bool:
+    """Names are sensor;evaluation;statistic. The others are the logger's raw channels."""
+    if not any(re.fullmatch(r".+;wind_speed;Avg.*", name) for name in table.cells.columns):
+        return False
+    layout.format, layout.kind, layout.speed_unit = "Ammonit", "measured", layout.speed_unit or "m/s"
+    layout.meanings |= {name: None for name in table.cells.columns if name.count(";") == 1 or ";channel;" in name}
+    if name := _value("\n".join(table.footer), "name"):
+        layout.site = replace(layout.site, name=name)
     return True
 
 

@@ -1,14 +1,19 @@
 """Weather models, reanalyses and typical years. The report labels them as such."""
 
+import calendar
 import re
 from dataclasses import replace
+from datetime import datetime, timedelta
+from itertools import pairwise
 
 import polars as pl
 
 from reportgen.readers.containers import Sheet
 from reportgen.readers.layout import Layout
-from reportgen.readers.names import Meaning
+from reportgen.readers.names import Meaning, fold
+from reportgen.readers.netcdf_names import ERA5_NAMES
 from reportgen.readers.numbers import parse_number
+from reportgen.readers.statements import ELEVATIONS_M, named_kind
 from reportgen.readers.table import Header, Table, read_table, split
 from reportgen.readers.types import Quantity as Q
 from reportgen.readers.types import Site
@@ -32,6 +37,15 @@ def _typical_year(layout: Layout, name: str, site: Site, years: pl.Series, has_l
     if years.n_unique() > 1:
         layout.notices.append(f"The months of this typical year come from different years; all were placed in {year}.")
     return year
+
+
+def _within_the_hour(table: Table, layout: Layout, records_an_hour: float) -> None:
+    """Hour 1 is the day's first, and its records end at equal distances. Not every writer fills in the minute."""
+    if records_an_hour > 1 and 60 % records_an_hour == 0:
+        layout.step_s = round(3600 / records_an_hour)
+        minutes = pl.int_range(1, pl.len() + 1).over("month", "day", "hour") * layout.step_s // 60
+        table.cells = table.cells.with_columns(hour=pl.col("hour").cast(pl.Int32, strict=False) - 1, minute=minutes)
+        layout.time_columns.append("minute")
 
 
 def epw(sheet: Sheet) -> tuple[Table, Layout] | None:
@@ -62,6 +76,7 @@ def epw(sheet: Sheet) -> tuple[Table, Layout] | None:
         table.cells = table.cells.with_columns(
             year=pl.lit(_typical_year(layout, "EPW", site, table.cells["year"], leap_day))
         )
+        _within_the_hour(table, layout, parse_number([*split(sheet.lines[7], ","), "", ""][2]) or 1)
     layout.meanings = {
         "wind_speed": Meaning(Q.SPEED, "m/s", missing=(999,)),
         "wind_direction": Meaning(Q.DIRECTION, "deg", missing=(999,)),
@@ -108,24 +123,43 @@ def wind_toolkit(table: Table, layout: Layout) -> bool:
     return True
 
 
-def open_meteo(table: Table, layout: Layout) -> bool:
-    lines = [line for line in table.preamble if line.strip(",; \t")]
-    if len(lines) < 2 or "utc_offset_seconds" not in lines[0]:
-        return False
-    layout.format, layout.kind, layout.speed_unit = "Open-Meteo", "modelled", "km/h"
-    facts = dict(zip(_cells(lines[0]), _cells(lines[1]), strict=False))
+def open_meteo_block(sheet: Sheet) -> Sheet:
+    """Of the current, quarter-hourly, hourly and daily blocks of a download, only the one with the most wind."""
+    if sheet.lines is None or "utc_offset_seconds" not in sheet.lines[0]:
+        return sheet
+    starts = sheet.lines.str.contains(r"^(?:location_id[,;\t])?time[,;\t]").arg_true().to_list()
+    blocks = dict(pairwise([*starts, len(sheet.lines)]))
+    windy = [start for start in starts if re.search(r"wind_?speed_\d+m(?!_m)", sheet.lines[start])]
+    if len(starts) < 2 or not windy:
+        return sheet
+    best = max(windy, key=lambda start: blocks[start] - start)
+    others = [line for start, end in blocks.items() if start != best for line in range(start, end)]
+    notice = f"Of its {len(starts)} tables, the one from line {best + 1} was read."
+    return replace(sheet, lines=sheet.lines.clone().scatter(others, ""), notices=(*sheet.notices, notice))
+
+
+def _open_meteo_place(facts: dict[str, str]) -> tuple[str | None, Site]:
     latitude, longitude, elevation_m, offset_s = (
         parse_number(facts.get(key, "")) for key in ("latitude", "longitude", "elevation", "utc_offset_seconds")
     )
     # One offset holds for the whole download, whatever the zone's daylight saving does meanwhile.
-    layout.clock, layout.clock_is_fixed = _zone((offset_s or 0) / 3600), True
+    clock = _zone((offset_s or 0) / 3600)
     try:
         zone: str | None = canonical_zone(facts.get("timezone", ""))
     except ValueError:
-        zone = layout.clock
-    layout.site = Site(None, latitude, longitude, elevation_m, zone)
-    if "location_id" in table.cells.columns and len(lines) > 2:
-        layout.station_column, layout.site = "location_id", Site(timezone=zone)
+        zone = clock
+    return clock, Site(None, latitude, longitude, elevation_m, zone)
+
+
+def open_meteo(table: Table, layout: Layout) -> bool:
+    rows = [_cells(line) for line in table.preamble if line.strip(",; \t")]
+    if len(rows) < 2 or "utc_offset_seconds" not in rows[0]:
+        return False
+    layout.format, layout.kind, layout.speed_unit, layout.clock_is_fixed = "Open-Meteo", "modelled", "km/h", True
+    places = {row[0]: _open_meteo_place(dict(zip(rows[0], row, strict=False))) for row in rows[1:]}
+    layout.clock, layout.site = places[rows[1][0]]
+    if "location_id" in table.cells.columns and len(places) > 1:
+        layout.station_column, layout.stations = "location_id", places
     if "shortwave_radiation (W/m²)" in table.cells.columns:
         layout.meanings["shortwave_radiation (W/m²)"] = Meaning(Q.IRRADIANCE, "W/m²")
     return True
@@ -161,19 +195,15 @@ def nasa_power(table: Table, layout: Layout) -> bool:
 
 def era5(table: Table, layout: Layout) -> bool:
     names = set(table.cells.columns)
-    if "valid_time" not in names or not ({"u10", "v10"} <= names or {"u100", "v100"} <= names):
+    has_pair = {"u10", "v10"} <= names or {"u100", "v100"} <= names
+    # Masts and other models name their components so too, but have more than ERA5's two heights.
+    others = {name for name in names if re.fullmatch(r"[uv]\d+", name)} - set(ERA5_NAMES)
+    is_older = "time" in names and not others and names & {"latitude", "t2m", "sp", "expver", "number"}
+    if not has_pair or not ("valid_time" in names or is_older):
         return False
     layout.format, layout.kind, layout.clock, layout.clock_is_fixed = "ERA5", "modelled", "UTC", True
-    layout.time_columns, layout.only_listed = ["valid_time"], True
-    layout.meanings = {
-        **{f"u{height}": Meaning(Q.EASTWARD, "m/s", height_m=height) for height in (10, 100)},
-        **{f"v{height}": Meaning(Q.NORTHWARD, "m/s", height_m=height) for height in (10, 100)},
-        **dict.fromkeys(("fg10", "i10fg"), Meaning(Q.GUST, "m/s", height_m=10)),
-        "t2m": Meaning(Q.TEMPERATURE, "K", height_m=2),
-        "sp": Meaning(Q.PRESSURE, "Pa"),
-        "msl": Meaning(Q.SEA_LEVEL_PRESSURE, "Pa"),
-        "ssrd": Meaning(Q.IRRADIANCE, "J/m²"),
-    }
+    layout.time_columns, layout.only_listed = ["valid_time" if "valid_time" in names else "time"], True
+    layout.meanings = dict(ERA5_NAMES)
     return True
 
 
@@ -183,3 +213,80 @@ def merra2(table: Table, layout: Layout) -> bool:
     layout.format, layout.kind = "MERRA-2 export", "modelled"
     layout.notices.append("The column names are those of a MERRA-2 export, so it counts as modelled data.")
     return True
+
+
+def vortex(table: Table, layout: Layout) -> bool:
+    if not {"YYYYMMDD", "HHMM", "M(m/s)"} <= set(table.cells.columns):
+        return False
+    layout.format, layout.kind = "Vortex", "modelled"
+    layout.meanings["M(m/s)"] = Meaning(Q.SPEED, "m/s")
+    return True
+
+
+def pvgis(table: Table, layout: Layout) -> bool:
+    names = table.cells.columns
+    if names[0] not in ("time", "time(UTC)") or "WS10m" not in names or table.cells[names[0]].dtype != pl.String:
+        return False
+    if not table.cells[names[0]].head(1).str.contains(r"^\d{8}:\d{4}$").all():
+        return False
+    is_typical = any(line.startswith("month,year") for line in table.preamble)
+    layout.format, layout.kind, layout.only_listed = "PVGIS", "typical_year" if is_typical else "modelled", True
+    layout.clock, layout.clock_is_fixed, layout.stamp = "UTC", True, "start"
+    # The minutes are those of the satellite's picture; the wind is the reanalysis's for that hour.
+    table.cells = table.cells.with_columns(pl.col(names[0]).str.replace(r"\d\d$", "00"))
+    layout.meanings = {
+        "WS10m": Meaning(Q.SPEED, "m/s", height_m=10),
+        "WD10m": Meaning(Q.DIRECTION, "deg", height_m=10),
+        "T2m": Meaning(Q.TEMPERATURE, "°C", height_m=2),
+        "RH": Meaning(Q.HUMIDITY, "%"),
+        "SP": Meaning(Q.PRESSURE, "Pa"),
+        "G(h)": Meaning(Q.IRRADIANCE, "W/m²"),
+    }
+    return True
+
+
+def sam_csv(table: Table, layout: Layout) -> bool:
+    """The solar weather files of NREL's System Advisor Model, among them the NSRDB's. None of them is a measurement."""
+    rows = [_cells(line) for line in table.preamble if line.strip(",; \t")]
+    facts = dict(zip(map(fold, rows[0]), rows[1], strict=False)) if len(rows) == 2 else {}
+    if not {"source", "latitude", "time zone"} <= set(facts):
+        return False
+    source = fold(facts["source"])
+    if "nsrdb" in source or "psm" in source:
+        layout.format, layout.kind, layout.speed_height_m = "NSRDB", "modelled", 2.0
+        layout.height_source = "the NSRDB's definition of its wind"
+    else:
+        is_typical = re.search("tmy|iwec|epw|cwec|swera|intl|ishrae", source)
+        layout.format, layout.standard_height_m = "SAM CSV", 10.0
+        layout.kind = "typical_year" if is_typical else layout.kind
+    layout.speed_unit, layout.clock_is_fixed = layout.speed_unit or "m/s", True
+    if facts.get("city", "-") not in ("", "-"):
+        layout.site = replace(layout.site, name=facts["city"])
+    return True
+
+
+def srw(sheet: Sheet) -> tuple[Table, Layout] | None:
+    """SAM's wind file: the site, a description, then rows of names, units and heights. Its rows have no times."""
+    if sheet.lines is None or len(sheet.lines) < 6:
+        return None
+    place, _, names, units, heights = ([*_cells(line)] for line in sheet.lines.head(5))
+    known = {"temperature", "temp", "pressure", "pres", "speed", "velocity", "direction", "dir", ""}
+    if len(place) < 8 or not set(map(fold, names)) <= known or not parse_number(heights[0]):
+        return None
+    labels = [f"{name} {height}m" if name else "" for name, height in zip(names, heights, strict=False)]
+    separator = max(",;\t", key=sheet.lines[2].count)
+    table = read_table(sheet, Header(separator, labels, 5, 2, [units]))
+    year, latitude, longitude, elevation_m = map(parse_number, place[4:8])
+    has_year = year is not None and 1900 <= year <= 2100
+    named = named_kind(fold(sheet.lines[1]))
+    layout = Layout("SAM .srw", "typical_year" if not has_year else named[0] if named else "modelled", speed_unit="m/s")
+    elevation_m = elevation_m if elevation_m and ELEVATIONS_M[0] <= elevation_m <= ELEVATIONS_M[1] else None
+    layout.site = Site(None, latitude, longitude, elevation_m)
+    rows, first = table.cells.height, datetime(int(year) if year and has_year else 2001, 1, 1)
+    step_s = layout.step_s = 3600 // (rows // 8760) if rows % 8760 == 0 and rows else 3600
+    times = (pl.int_range(rows, eager=True) * step_s * 1_000_000).cast(pl.Duration("us")) + first
+    if calendar.isleap(first.year) and rows != 8784:  # SAM's years have no 29 February
+        times = times.zip_with(times < first.replace(month=2, day=29), times + timedelta(days=1))
+    table.cells, layout.time_columns, layout.stamp = table.cells.with_columns(time=times), ["time"], "start"
+    layout.notices.append(f"The rows have no times; they were counted from 1 January {first.year}, as SAM does.")
+    return table, layout
