@@ -7,9 +7,10 @@ from statistics import median, median_low
 import polars as pl
 
 from reportgen.readers.containers import Sheet, sheets, unpack
+from reportgen.readers.header import SPACES_BUT_IN_STAMPS, WIDE_SPACES, Header, split
 from reportgen.readers.names import fold
 from reportgen.readers.numbers import parse_column, parse_number
-from reportgen.readers.table import SPACES_BUT_IN_STAMPS, WIDE_SPACES, Header, Table, read_table, split
+from reportgen.readers.table import Table, read_table
 from reportgen.readers.types import NoWindError, UnreadableError
 from reportgen.readers.units import find_unit
 from reportgen.wording import listed
