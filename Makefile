@@ -17,6 +17,7 @@ test: $(VENV)/installed-dev libraries
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/python scripts/check_templates.py
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
@@ -29,6 +30,7 @@ benchmarks: $(VENV)/installed .venv-peers/installed libraries
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/simulation.py
 	$(BIN)/python benchmarks/scale.py
+	$(BIN)/python benchmarks/owner.py pdf
 
 libraries: | $(VENV)/installed
 	@sh scripts/system-libraries.sh $(BIN)/python

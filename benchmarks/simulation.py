@@ -16,8 +16,9 @@ from reportgen.assessment.site import Extras, Site
 from reportgen.models import markov, series, synthesis
 from reportgen.models.weather_model import LULL_MS, lull_statistics
 from reportgen.settings.station import StationSettings
-from reportgen.store.opening import reading
-from reportgen.store.stations import read_station
+from reportgen.store.access import reading
+from reportgen.store.stations import hand_out
+from reportgen.store.views import read_views
 
 DATA = required("REPORTGEN_SHARED") / "data"
 RECORDS = {
@@ -61,7 +62,7 @@ def against_pydtmc(document: dict) -> None:
 
 def mast_fits(db: Path) -> None:
     with reading(db, 0) as database:
-        site = Site(read_station(database, "mast"), StationSettings(), Extras())
+        site = Site(read_views(hand_out(database, "mast")), StationSettings(), Extras())
     began = time.perf_counter()
     count = 4 * len(fits.assess_heights(site)) + sum(
         len(part(site)) for part in (fits.period_fits, fits.sector_fits, fits.assess_distributions)

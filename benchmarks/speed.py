@@ -13,12 +13,14 @@ from measure import REPORTGEN, Cost, in_turn, required, timed
 FILES = [required("REPORTGEN_SHARED") / "data/mast" / name for name in ("mast.csv.gz", "merra2.csv.gz")]
 ASSESS = ("assess", FILES[0], "--station", "mast", "--reference", FILES[1], "--quiet", "--format")
 STAGES = {
-    "read the files": ("batch.one_step", "_read"),
-    "store and clean": ("batch.loading", "store_deliveries"),
-    "read the views and assess": ("batch.job", "assess_job"),
+    "read the files": ("batch.on_request", "read_paths"),
+    "clean": ("batch.job", "update_station"),
+    "read the views": ("batch.job", "read_views"),
+    "assess": ("assessment.station", "assess_station"),
     "draw the charts": ("report.files", "draw_charts"),
     "lay out the PDF": ("report.pdf", "pdf_bytes"),
-    "save results and files": ("batch.reporting", "_publish"),
+    "make the database": ("batch.owner", "create"),
+    "commit": ("batch.owner", "_commit"),
 }
 
 

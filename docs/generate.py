@@ -6,8 +6,8 @@ from pathlib import Path
 
 from reportgen.results.assessment import Assessment
 from reportgen.results.shape import json_schema
-from reportgen.store.opening import writing
-from reportgen.store.querying import described_schema
+from reportgen.store.access import writing
+from reportgen.store.user_sql import described_schema
 
 ROOT = Path(__file__).parents[1]
 SECTIONS = {

@@ -4,6 +4,7 @@
 such as `unit="knots"` or `turbine={"model": "V112/3450"}`, and beats that file. Notices go to the logger "reportgen".
 """
 
+import json
 import logging
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
@@ -11,7 +12,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from reportgen.batch.listener import Listener
+from reportgen.listener import Listener
 
 if TYPE_CHECKING:
     import polars as pl
@@ -41,15 +42,15 @@ def load(
     **settings: Any,
 ) -> list[str]:
     """Loads files or folders in one transaction, and returns the stations that they went to."""
-    from reportgen.batch import loading
+    from reportgen.batch import on_request
 
     paths = [Path(files)] if isinstance(files, str | PathLike) else list(map(Path, files))
-    project, listener = _project(db, config), _Logged()
-    loaded = loading.load(paths, station, project, project.from_here(settings), listener)
-    for entry in loaded:
-        for text in entry.all_notices():
-            listener.notice(text, entry.station_id)
-    return [entry.station_id for entry in loaded]
+    listener, stations = _Logged(), []
+    for delivery, loaded in on_request.load(_project(db, config).with_flags(settings), paths, station, listener):
+        stations.append(delivery.resolved.station_id)
+        for text in (*delivery.notices(), *(text for _, text in loaded.warnings), *loaded.notices):
+            listener.notice(text, stations[-1])
+    return stations
 
 
 def assess(
@@ -62,17 +63,13 @@ def assess(
     **settings: Any,
 ) -> dict[str, Any]:
     """Every figure of a loaded station, as in the report's JSON. `start` and `end` are as --from and --to."""
-    from reportgen.batch.job import assess_job
-    from reportgen.batch.period import parse_period
-    from reportgen.batch.reporting import current_requests, read_job
-    from reportgen.results.shape import plain
-    from reportgen.store.opening import reading_current
+    from reportgen.batch.on_request import current_job, done_here
+    from reportgen.project.period import parse_period
 
-    project, period = _project(db, config), parse_period(start, end)
-    (request,) = current_requests(project, [station], project.from_here(settings))
-    with reading_current(project.options.database, project.options.wait_s) as database:
-        job = read_job(database, request, (), period)
-    document: dict[str, Any] = plain(assess_job(job)[0])
+    project = _project(db, config, formats="json").with_flags(settings)
+    made = done_here(current_job(project, station, parse_period(start, end), _Logged())).made
+    assert made
+    document: dict[str, Any] = json.loads(made.files["json"])
     return document
 
 
@@ -88,11 +85,15 @@ def render(
     **settings: Any,
 ) -> dict[str, Path]:
     """Writes a loaded station's report as `reportgen report` does, and returns its files by format."""
-    from reportgen.batch.issuing import issue
-    from reportgen.batch.period import parse_period
+    from reportgen.batch.on_request import issue, report_tasks
+    from reportgen.batch.owner import catalog_of
+    from reportgen.project.period import parse_period
 
-    project = _project(db, config, output=out, formats=formats)
-    (reported,) = issue(project, [station], project.from_here(settings), parse_period(start, end), _Logged())
+    project, listener = _project(db, config, output=out, formats=formats).with_flags(settings), _Logged()
+    period, catalog = parse_period(start, end), catalog_of(project.options)
+    reported = issue(project, catalog, report_tasks(project, catalog, [station], period), listener)[0]
+    for text in reported.notices:
+        listener.notice(text, station)
     if reported.error:
         raise reported.error
     return {path.suffix[1:]: path for path in reported.paths}
@@ -102,8 +103,8 @@ def query(
     sql: str, parameters: Mapping[str, Any] | None = None, *, db: Place | None = None, config: Place | None = None
 ) -> "pl.DataFrame":
     """Runs one read-only statement. `parameters` fill its $names."""
-    from reportgen.store.opening import reading
-    from reportgen.store.querying import to_frame
+    from reportgen.store.access import reading
+    from reportgen.store.user_sql import to_frame
 
     options = _project(db, config).options
     with reading(options.database, options.wait_s) as database:
@@ -124,7 +125,7 @@ def simulate(
     """Synthetic wind at hub height, in memory. The command streams series that are too long for that."""
     import polars as pl
 
-    from reportgen.batch.series import synthetic_wind
+    from reportgen.exports.series import synthetic_wind
 
-    project = _project(db, config)
-    return pl.concat(synthetic_wind(project, station, project.from_here(settings), years, seed, model, step, _Logged()))
+    project = _project(db, config).with_flags(settings)
+    return pl.concat(synthetic_wind(project, station, years, seed, model, step, _Logged()))

@@ -10,7 +10,7 @@ from hypothesis import settings
 
 import reportgen
 from reportgen.cli.main import main
-from reportgen.store import creating
+from reportgen.store import new_file
 from tests.support import Ran, process
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
@@ -22,15 +22,14 @@ _SHARED = Path(os.environ["REPORTGEN_SHARED"]).resolve() if os.environ.get("REPO
 @pytest.fixture(scope="session")
 def _empty_database(tmp_path_factory):
     path = tmp_path_factory.mktemp("empty") / "wind.duckdb"
-    with creating.creating(path):
-        pass
+    new_file.create(path)
     return path
 
 
 @pytest.fixture(autouse=True)
 def _own_folder(tmp_path, monkeypatch, _empty_database):
     # Building an empty database takes a second, so tests in this process copy one that was built once.
-    monkeypatch.setattr(creating, "_build", lambda draft, _: shutil.copyfile(_empty_database, draft))
+    monkeypatch.setattr(new_file, "_build", lambda draft: shutil.copyfile(_empty_database, draft))
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("REPORTGEN_DEBUG", "1")
 

@@ -12,8 +12,7 @@ import polars as pl
 from reportgen.models.arrays import Floats
 from reportgen.models.rounding import speed_resolution_ms
 from reportgen.models.series import seasonal_weights
-from reportgen.readers.turbines import CurveFile
-from reportgen.results.inputs import StationData, StationRow
+from reportgen.results.inputs import Extras, StationData, StationRow
 from reportgen.results.shape import Result
 from reportgen.results.site import Assumption, Station
 from reportgen.settings.station import StationSettings
@@ -25,16 +24,6 @@ MIN_DAYS_A_MONTH = 5  # the same as in the view height_stats
 
 class UnavailableError(Exception):
     """The data cannot support a chapter. The message is printed in its place."""
-
-
-@dataclass(frozen=True)
-class Extras:
-    """The contents of the files and stations that the settings name."""
-
-    curve: CurveFile | None = None
-    load: pl.DataFrame | None = None
-    irradiance_table: list[tuple[float, float]] | None = None
-    reference: StationData | None = None
 
 
 def rows_as(cls: type[R], frame: pl.DataFrame, **fixed: Any) -> tuple[R, ...]:

@@ -1,1 +1,1 @@
-"""Which files and stations are due, running them, and recording the outcome."""
+"""What is due, the workers that do it, publishing what comes back, and the run log."""

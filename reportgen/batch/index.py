@@ -1,19 +1,18 @@
 """index.html: every station of the output folder, ranked, with its freshness and warnings."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 from pathlib import PurePosixPath
 from typing import Any
 from urllib.parse import quote
 
-from reportgen.batch.output import write_files
-from reportgen.batch.requests import Request
-from reportgen.report.assets import Assets
+from reportgen.output import write_files
+from reportgen.project.period import utc_now
+from reportgen.project.request import read_assets
 from reportgen.results.inputs import StationRow
 from reportgen.settings.project import Project
 from reportgen.store.database import Database
-from reportgen.store.files import utc_now
 from reportgen.store.results import reports_in
 from reportgen.store.stations import station_rows
 from reportgen.wording import span_words
@@ -39,14 +38,12 @@ def silence(row: StationRow, after_days: float, now: datetime) -> str | None:
     return None
 
 
-def write_index(
-    database: Database, project: Project, requests: Sequence[Request], warnings: Mapping[str, list[str]]
-) -> None:
+def write_index(database: Database, project: Project, warnings: Mapping[str, list[str]]) -> None:
     """Call it under the write lock. `warnings` are by station, and add to those of each station's report."""
     from reportgen.report.pages import fill, with_fonts
 
     folder, now = project.options.output, utc_now()
-    reports, stations = reports_in(database, str(folder.resolve())), station_rows(database)
+    reports, stations = reports_in(database, folder), station_rows(database)
     rows: list[dict[str, Any]] = []
     for station_id in sorted({*reports, *(name for name, texts in warnings.items() if texts)}):
         report, station = reports.get(station_id), stations.get(station_id)
@@ -65,7 +62,7 @@ def write_index(
         )
     rows.sort(key=lambda row: -(row["speed_100m_ms"] or -1))
     shared = project.settings(project.defaults)
-    assets = next((r.assets for r in requests if r.settings.document.templates == shared.document.templates), Assets())
+    assets = read_assets(shared)
     write_files(
         {folder / "index.html": with_fonts(fill("index.html", assets, shared.branding, rows=rows, now=now)).encode()}
     )

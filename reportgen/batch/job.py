@@ -1,90 +1,117 @@
-"""The work for one station. Plain data goes in and comes back, so it can run in another process or on another host."""
+"""One station's work, from its files to its pages. Plain data goes in and comes back, so it can run on any host."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import polars as pl
+from polars.exceptions import PanicException
 
-from reportgen.batch.requests import Request
-from reportgen.errors import DataError
-from reportgen.results.inputs import StationData
+from reportgen.batch.headline import headline
+from reportgen.errors import DataError, ReportgenError, as_failure
+from reportgen.loading.files import RawFile, ReadFile, StationReader, stations_in
+from reportgen.loading.station import Loaded, changes_between, update_station
+from reportgen.project.period import during
+from reportgen.project.request import Request
+from reportgen.project.station import Resolved
+from reportgen.results.inputs import Change, StationData, Tables
 from reportgen.results.shape import plain
-from reportgen.store.results import table_texts
-from reportgen.store.stations import series_sql
+from reportgen.store.results import result_tables
+from reportgen.store.views import read_views, series_sql
 from reportgen.version import __version__
-
-if TYPE_CHECKING:
-    from reportgen.results.assessment import Assessment
+from reportgen.wording import listed
 
 
 @dataclass(frozen=True)
 class Job:
-    request: Request
-    data: StationData
-    reference: StationData | None
-    formats: tuple[str, ...]
-    issued_at: datetime
+    resolved: Resolved
+    stored: Tables
+    now: datetime
+    files: Sequence[RawFile | ReadFile] = ()
+    dropped: Sequence[int] = ()  # file_ids
+    request: Request | None = None  # without one, no report is made
+    references: tuple[StationData, ...] = ()
+    standing: str | None = None  # the fingerprint of a report that need not be made again
     program_version: str = __version__
 
 
 @dataclass(frozen=True)
 class Made:
+    fingerprint: str
     files: dict[str, bytes]
     pdf_problem: str | None
-    tables: dict[str, str]
-    hub_wind: pl.DataFrame
+    tables: Tables  # of the schema `results`
     headline: dict[str, Any]
-    notices: tuple[str, ...]
+    notices: list[str]
 
 
-def assess_job(job: Job) -> "tuple[Assessment, pl.DataFrame]":
+@dataclass
+class Done:
+    """A report that fails does not undo the load before it."""
+
+    loaded: Loaded = field(default_factory=Loaded)
+    changes: dict[str, Change] = field(default_factory=dict)
+    made: Made | None = None
+    error: ReportgenError | None = None
+
+
+def do_job(job: Job) -> Done:
+    done = Done()
+    try:
+        if job.program_version != __version__:
+            raise DataError(
+                f"a worker has reportgen {__version__}, not {job.program_version}. Install one version on all hosts."
+            )
+        files = _read_files(job, done.loaded)
+        tables = update_station(job.stored, job.resolved, files, job.dropped, job.now, done.loaded)
+        done.changes = changes_between(job.stored, tables)
+        if job.request and tables["stations"].height:
+            digests = [tables["stations"]["digest"].item(), *(data.row.digest for data in job.references)]
+            if (fingerprint := job.request.fingerprint(digests)) != job.standing:
+                done.made = _report(job, job.request, tables, fingerprint)
+    except (Exception, PanicException) as error:  # noqa: BLE001
+        done.error = as_failure(error)
+    return done
+
+
+def _read_files(job: Job, loaded: Loaded) -> list[ReadFile]:
+    """Each bad file is noted and left out."""
+    stored = job.stored["source_files"].sort("file_id").to_dicts(), job.stored["channels"].to_dicts()
+    reader, files = StationReader(job.resolved.station_id, *stored, (file.facts.path for file in job.files)), []
+    for file in job.files:
+        try:
+            whole = reader.read(file) if isinstance(file, RawFile) else file
+            if (part := whole if whole is file else reader.own_part(whole)) is None:
+                inside = listed(stations_in([whole]))
+                raise DataError(f"{file.path}: it holds several stations ({inside}). Pick one with source_station.")
+            files.append(part)
+            if part.facts.last_line_held:
+                waits = "that line waits until it is whole or the file has settled"
+                loaded.notices.append(f"{file.path} ends in the middle of a line; {waits}.")
+        except (Exception, PanicException) as error:  # noqa: BLE001
+            loaded.failures.append(str(error) if isinstance(error, DataError) else f"{file.path}: {as_failure(error)}")
+    return files
+
+
+def _report(job: Job, request: Request, tables: Tables, fingerprint: str) -> Made:
+    # The owner of the database needs none of these, unless it does the jobs itself.
     from threadpoolctl import threadpool_limits
 
-    from reportgen.assessment.site import Extras, Site
+    from reportgen.assessment.site import Site
     from reportgen.assessment.station import assess_station
-
-    request = job.request
-    site = Site(
-        job.data, request.settings, Extras(request.curve, request.load, request.irradiance_table, job.reference)
-    )
-    with threadpool_limits(1):  # else the last digit of a long sum would depend on the host's cores
-        return assess_station(site, series_sql, job.issued_at)
-
-
-def _headline(a: "Assessment") -> dict[str, Any]:
-    energy = a.energy if a.energy and a.energy.is_annual else None
-    failed = [channel.channel for channel in a.quality.channels if channel.failed_since]
-    return {
-        "name": a.station.name,
-        "kind": a.station.kind,
-        "verdict": a.verdict.headline,
-        "grade": a.evidence.grade,
-        "speed_100m_ms": a.verdict.speed_100m_ms,
-        "p50_mwh": energy and energy.p50_mwh,
-        "p90_mwh": energy and energy.p90_mwh and energy.p90_mwh.year_10,
-        "capacity_factor": energy and energy.capacity_factor,
-        "warnings": [
-            *(f"{name} has no valid values at the end of the record." for name in failed[:4]),
-            *([f"Recovery is {a.quality.recovery:.0%}."] if a.quality.recovery < 0.9 else []),
-            *([f"{a.quality.conflicts:,} values conflict between files."] if a.quality.conflicts else []),
-            *(["The report covers a selected period."] if a.station.is_period else []),
-        ],
-    }
-
-
-def make_report(job: Job) -> Made:
     from reportgen.report.files import report_files
 
-    if job.program_version != __version__:
-        raise DataError(
-            f"a worker has reportgen {__version__}, not {job.program_version}. Install one version on all hosts."
-        )
-    assessment, hub_wind = assess_job(job)
-    document, settings = plain(assessment), job.request.settings
+    settings, data = job.resolved.settings, read_views(during(tables, request.period), is_period=bool(request.period))
+    site = Site(data, settings, replace(request.extras, references=job.references))
+    with threadpool_limits(1):  # else the last digit of a long sum would depend on the host's cores
+        assessment, hub_wind = assess_station(site, series_sql, job.now)
+    document = plain(assessment)
     files, notices, problem = report_files(
-        assessment, document, job.formats, job.request.assets, settings.branding, settings.document
+        assessment, document, request.formats, request.assets, settings.branding, settings.document
     )
     notices += [item.text for item in assessment.assumptions]
     notices += [f"Not assessed ({key}): {reason}" for key, reason in assessment.omitted.items()]
-    return Made(files, problem, table_texts(document), hub_wind, plain(_headline(assessment)), tuple(notices))
+    results = result_tables(document) | {"hub_wind": hub_wind}
+    named = {name: rows.with_columns(station_id=pl.lit(data.row.station_id)) for name, rows in results.items()}
+    return Made(fingerprint, files, problem, named, plain(headline(assessment)), notices)

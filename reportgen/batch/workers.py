@@ -9,33 +9,17 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from polars.exceptions import PanicException
+from reportgen.batch.job import Done, Job, do_job
+from reportgen.errors import DataError, UsageError, as_failure
+from reportgen.tuning import collect_leftovers, tune_process
 
-from reportgen.batch.job import Job, Made, make_report
-from reportgen.batch.tuning import before_report, tune_process
-from reportgen.errors import DataError, ReportgenError, UsageError
-
-Finished = tuple[Job, Made | ReportgenError]
+Finished = tuple[Job, Done]
 _PATIENCE_S = 60
 
 
-def as_failure(error: BaseException) -> ReportgenError:
-    """One station's bug must not stop the others, and is reported as a bug."""
-    if isinstance(error, ReportgenError):
-        return error
-    if os.environ.get("REPORTGEN_DEBUG"):
-        raise error
-    return DataError(
-        f"internal error ({type(error).__name__}: {error}). Set REPORTGEN_DEBUG=1 for a traceback, and report it."
-    )
-
-
-def _attempt(job: Job) -> Made | ReportgenError:
-    before_report()
-    try:
-        return make_report(job)
-    except (Exception, PanicException) as error:  # noqa: BLE001
-        return as_failure(error)
+def _attempt(job: Job) -> Done:
+    collect_leftovers()
+    return do_job(job)
 
 
 def _start_worker() -> None:
@@ -62,7 +46,7 @@ class _Pool:
 
 def _drain(jobs: Iterator[Job], pool: _Pool) -> Iterator[Finished]:
     """Ends early if the pool breaks. The jobs that it then held come back with a _LostWorkerError."""
-    running: dict[Future[Made | ReportgenError], Job] = {}
+    running: dict[Future[Done], Job] = {}
     broken = False
     while True:
         while not broken and len(running) < pool.in_flight and (job := next(jobs, None)):
@@ -70,7 +54,7 @@ def _drain(jobs: Iterator[Job], pool: _Pool) -> Iterator[Finished]:
                 running[pool.executor.submit(_attempt, job)] = job
             except BrokenExecutor:
                 broken = True
-                yield job, _LostWorkerError()
+                yield job, Done(error=_LostWorkerError())
         if not running:
             return
         done, _ = wait(running, _PATIENCE_S, FIRST_COMPLETED)
@@ -79,14 +63,8 @@ def _drain(jobs: Iterator[Job], pool: _Pool) -> Iterator[Finished]:
         for future in done:
             error = DataError("its work was cancelled by the scheduler.") if future.cancelled() else future.exception()
             broken |= isinstance(error, BrokenExecutor)
-            outcome = (
-                future.result()
-                if error is None
-                else _LostWorkerError()
-                if isinstance(error, BrokenExecutor)
-                else as_failure(error)
-            )
-            yield running.pop(future), outcome
+            error = _LostWorkerError() if isinstance(error, BrokenExecutor) else error
+            yield running.pop(future), future.result() if error is None else Done(error=as_failure(error))
 
 
 class _LostWorkerError(DataError):
@@ -131,7 +109,7 @@ def run_jobs(jobs: Iterator[Job], count: int, workers: int | None, scheduler: st
             lost = []
             with _local_pool(workers) as executor:
                 for job, outcome in _drain(jobs, _Pool(executor, workers + 1)):
-                    if isinstance(outcome, _LostWorkerError):
+                    if isinstance(outcome.error, _LostWorkerError):
                         lost.append(job)
                     else:
                         yield job, outcome

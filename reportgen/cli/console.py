@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from reportgen.batch.listener import Listener
+from reportgen.listener import Listener
 from reportgen.wording import printable
 
 if TYPE_CHECKING:

@@ -11,8 +11,9 @@ from reportgen.errors import UsageError
 from reportgen.wording import counted, listed, step_words
 
 if TYPE_CHECKING:
-    from reportgen.batch.loading import Loaded
-    from reportgen.batch.reading import ReadFile
+    from reportgen.loading.by_hand import Delivery
+    from reportgen.loading.files import ReadFile
+    from reportgen.loading.station import Loaded
 
 _MOST_FILES_IN_FULL = 3
 
@@ -63,24 +64,21 @@ def _describe(station_id: str, files: "list[ReadFile]", every_column: bool) -> N
                 say(f"  line {bad.line}: {bad.reason}")
 
 
-def print_loaded(loaded: "list[Loaded]", console: Console) -> None:
-    for entry in loaded:
-        _describe(entry.station_id, entry.files, every_column=False)
-        if entry.unchanged:
-            say(f"{listed(entry.unchanged, 5)} -> station {entry.station_id}: already loaded, nothing changed")
-        if entry.prepared:
-            by_rule: dict[str, list[str]] = {}
-            for (channel, rule), count in entry.prepared.flagged.items():
-                by_rule.setdefault(rule, []).append(f"{count:,} in {channel}")
-            for rule, texts in by_rule.items():
-                say(f"  flagged as {rule}: {listed(texts, 6)}")
-            if not entry.prepared.wind_records:
-                console.notice(
-                    "Cleaning rejected every speed, so the station has no wind. --no-clean keeps them.",
-                    entry.station_id,
-                )
-        for text in entry.all_notices():
-            console.notice(text, entry.station_id)
+def print_read(delivery: "Delivery", console: Console, every_column: bool = False) -> None:
+    station_id = delivery.resolved.station_id
+    _describe(station_id, delivery.files, every_column)
+    if unchanged := [file.facts.name for file in delivery.files if not file.recordings]:
+        say(f"{listed(unchanged, 5)} -> station {station_id}: already loaded, nothing changed")
+    for text in delivery.notices():
+        console.notice(text, station_id)
+
+
+def print_loaded(station_id: str, loaded: "Loaded", console: Console) -> None:
+    for rule in dict.fromkeys(rule for _, rule, _ in loaded.flagged):
+        counts = (f"{count:,} in {channel}" for channel, flag, count in loaded.flagged if flag == rule)
+        say(f"{station_id}: flagged as {rule}: {listed(counts, 6)}")
+    for text in (*(text for code, text in loaded.warnings if code == "conflict"), *loaded.notices):
+        console.notice(text, station_id)
 
 
 def load(
@@ -121,17 +119,22 @@ def load(
       reportgen load downloads/ --station ridge --dry-run
       reportgen load old.xlsx --speed "V2@40" --unit knots
     """
-    project, flags = o.project_and_flags(locals())
-    from reportgen.batch import loading
+    project = o.project_of(locals())
+    from reportgen.batch import on_request
+    from reportgen.batch.owner import catalog_of
+    from reportgen.loading.by_hand import read_paths
 
     console = Console(quiet)
     if not dry_run:
-        print_loaded(loading.load(files, station, project, flags, console), console)
+        for delivery, loaded in on_request.load(project, files, station, console):
+            print_read(delivery, console)
+            print_loaded(delivery.resolved.station_id, loaded, console)
         return
-    for delivery in loading.read_paths(files, station, project, flags, console, again=True):
-        _describe(delivery.station_id, delivery.files, every_column=True)
-        for text in loading.Loaded(delivery.station_id, delivery.files).all_notices():
-            console.notice(text, delivery.station_id)
+    catalog = catalog_of(project.options, may_be_new=True)
+    for row in (row for rows in catalog.files.values() for row in rows):
+        row["hints"] = ""  # so that a file which the station has already is read too
+    for delivery in read_paths(files, station, project, catalog, console):
+        print_read(delivery, console, every_column=True)
     say("Dry run: nothing was stored.")
 
 
@@ -157,10 +160,10 @@ def remove(
       reportgen remove ridge --file march.dat
       reportgen remove ridge
     """
-    project, _ = o.project_and_flags(locals())
-    from reportgen.batch import removing
+    project = o.project_of(locals())
+    from reportgen.batch import remove as removal
 
-    for line in removing.remove(project, target, station, file):
+    for line in removal.remove(project, target, station, file):
         say(line)
 
 
@@ -177,8 +180,8 @@ def init(
       reportgen init raw/
       reportgen run
     """
-    from reportgen.batch.output import write_files
-    from reportgen.batch.proposing import propose
+    from reportgen.loading.proposal import propose
+    from reportgen.output import write_files
     from reportgen.settings.project import PROJECT_FILE
 
     path = config or PROJECT_FILE

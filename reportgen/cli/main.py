@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from reportgen.batch.tuning import tune_process
 from reportgen.cli import data, reports, series, sql
 from reportgen.cli.console import fail
 from reportgen.errors import ReportgenError
+from reportgen.tuning import tune_process
 from reportgen.version import __version__
 
 app = typer.Typer(

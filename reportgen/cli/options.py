@@ -119,7 +119,7 @@ _KEYS = {
 }
 
 
-def project_and_flags(given: dict[str, Any]) -> "tuple[Project, dict[str, Any]]":
+def project_of(given: dict[str, Any]) -> "Project":
     """`given` are a command's parameters by name."""
     from reportgen.settings.project import open_project
 
@@ -147,4 +147,4 @@ def project_and_flags(given: dict[str, Any]) -> "tuple[Project, dict[str, Any]]"
             key = "turbine.curve"
         table, _, name = key.rpartition(".")
         (flags.setdefault(table, {}) if table else flags)[name] = value
-    return project, project.from_here(flags)
+    return project.with_flags(flags)

@@ -10,18 +10,18 @@ import typer
 
 from reportgen.cli import options as o
 from reportgen.cli.console import Console, fail, say
-from reportgen.cli.data import print_loaded
+from reportgen.cli.data import print_loaded, print_read
 from reportgen.errors import ReportgenError
 from reportgen.report.numbers import significant
 from reportgen.wording import counted, printable
 
 if TYPE_CHECKING:
-    from reportgen.batch.reporting import Reported
+    from reportgen.batch.owner import Outcome
 
 Stations = Annotated[list[str] | None, typer.Argument(metavar="[STATION]...", help="Default: all.", show_default=False)]
 
 
-def _print_reports(reported: "list[Reported]") -> None:
+def _print_reports(reported: "list[Outcome]") -> None:
     for entry in reported:
         if found := entry.headline:
             energy = (
@@ -34,7 +34,11 @@ def _print_reports(reported: "list[Reported]") -> None:
             say(path)
 
 
-def _finish(reported: "list[Reported]") -> None:
+def _finish(reported: "list[Outcome]", console: Console) -> None:
+    for entry in reported:
+        print_loaded(entry.station_id, entry.loaded, console)
+        for text in entry.notices:
+            console.notice(text, entry.station_id)
     _print_reports(reported)
     errors = [(entry.error, entry.station_id) for entry in reported if entry.error]
     for error, station_id in errors:
@@ -87,14 +91,16 @@ def assess(
       reportgen assess mast.csv --reference merra2.csv --turbine V112/3450
       reportgen assess airport.csv --unit knots --height 10 --brief
     """
-    project, flags = o.project_and_flags(locals())
-    from reportgen.batch.one_step import load_and_issue
-    from reportgen.batch.period import parse_period
+    project = o.project_of(locals())
+    from reportgen.batch.on_request import assess_tasks, issue
+    from reportgen.batch.owner import catalog_of
+    from reportgen.project.period import parse_period
 
-    console, period = Console(quiet), parse_period(start, end)
-    _finish(
-        load_and_issue(files, station, project, flags, period, console, lambda loaded: print_loaded(loaded, console))
-    )
+    console, period, catalog = Console(quiet), parse_period(start, end), catalog_of(project.options, may_be_new=True)
+    deliveries, tasks = assess_tasks(project, catalog, files, station, period, console)
+    for delivery in deliveries:
+        print_read(delivery, console)
+    _finish(issue(project, catalog, tasks, console), console)
 
 
 def report(
@@ -124,11 +130,13 @@ def report(
       reportgen report ridge --format pdf,xlsx --turbines 12 --load-kw 8000
       reportgen report ridge --from 2024-03 --to 2024-03 --out issues/2024-03
     """
-    project, flags = o.project_and_flags(locals())
-    from reportgen.batch.issuing import issue
-    from reportgen.batch.period import parse_period
+    project = o.project_of(locals())
+    from reportgen.batch.on_request import issue, report_tasks
+    from reportgen.batch.owner import catalog_of
+    from reportgen.project.period import parse_period
 
-    _finish(issue(project, stations or [], flags, parse_period(start, end), Console(quiet)))
+    console, period, catalog = Console(quiet), parse_period(start, end), catalog_of(project.options)
+    _finish(issue(project, catalog, report_tasks(project, catalog, stations or [], period), console), console)
 
 
 def run(
@@ -157,10 +165,10 @@ def run(
       reportgen run --config /srv/wind/reportgen.toml --json --quiet
     """
     given = dict(locals())
-    from reportgen.batch import scheduled
+    from reportgen.batch.run import run as run_project
 
     try:
-        outcome = scheduled.run(o.project_and_flags(given)[0], stations or [], force, Console(quiet))
+        outcome = run_project(o.project_of(given), stations or [], force, Console(quiet))
     except ReportgenError as error:
         if as_json:
             print(json.dumps({"exit_code": error.exit_code, "error": str(error)}))
@@ -170,21 +178,20 @@ def run(
             fail(event.message, event.station_id)
         elif event.event == "warning":
             print(printable(f"warning: {event.station_id}: {event.message}"), file=sys.stderr)
-    unchanged = [entry.station_id for entry in outcome.reported if entry.unchanged]
     if as_json:
         summary = {
             "run_id": outcome.run_id,
             **outcome.row(),
-            "unchanged": unchanged,
+            "unchanged": outcome.unchanged,
             "events": list(map(asdict, outcome.events)),
         }
         print(json.dumps(summary, default=lambda time: time.isoformat(), indent=2))
     else:
-        _print_reports(outcome.reported)
+        _print_reports(outcome.outcomes)
         say(
             f"{counted(outcome.count('loaded'), 'file')} loaded, {counted(outcome.count('reported'), 'report')} "
             "written, "
-            f"{len(unchanged)} up to date, {counted(outcome.count('failed'), 'failure')}, "
+            f"{len(outcome.unchanged)} up to date, {counted(outcome.count('failed'), 'failure')}, "
             f"{counted(outcome.count('warning'), 'warning')}."
         )
     raise typer.Exit(outcome.exit_code)
@@ -204,15 +211,15 @@ def demo(
       reportgen demo
       reportgen query "FROM annual_stats" --config demo/demo.toml
     """
-    from reportgen.batch import scheduled
+    from reportgen.batch.run import run as run_project
     from reportgen.demo import write_demo
 
     console = Console(quiet)
     with console.working("Making the synthetic site"):
         config = write_demo(folder)
-    outcome = scheduled.run(o.project_and_flags({"config": config, "formats": formats, "db": db})[0], [], True, console)
+    outcome = run_project(o.project_of({"config": config, "formats": formats, "db": db}), [], True, console)
     for event in outcome.events:
         if event.event == "failed":
             fail(event.message, event.station_id)
-    _print_reports(outcome.reported)
+    _print_reports(outcome.outcomes)
     raise typer.Exit(outcome.exit_code)

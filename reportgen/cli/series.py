@@ -47,11 +47,11 @@ def simulate(
       reportgen simulate ridge --years 100 --out ridge.parquet
       reportgen simulate ridge --years 1 --step 1min --model markov --seed 7
     """
-    project, flags = o.project_and_flags(locals())
-    from reportgen.batch.series import synthetic_wind, write_series
+    project = o.project_of(locals())
+    from reportgen.exports.series import synthetic_wind, write_series
 
     console = Console(quiet)
-    pieces = synthetic_wind(project, station, flags, years, seed, model, step, console)
+    pieces = synthetic_wind(project, station, years, seed, model, step, console)
     with quiet_on_closed_pipe(), Console(quiet or not out).working(f"Simulating {station}"):
         write_series(pieces, out, out is not None and _ENDINGS.get(out.suffix.lower()) == "parquet", decimals=4)
     if out:
@@ -79,9 +79,9 @@ def export(
       reportgen export ridge --hub-height 120 --out hub.parquet
       reportgen export ridge --height 80 --out ridge.tab
     """
-    project, flags = o.project_and_flags(locals())
-    from reportgen.batch import series
-    from reportgen.batch.period import parse_period
+    project = o.project_of(locals())
+    from reportgen.exports import series
+    from reportgen.project.period import parse_period
 
     kind = kind or _ENDINGS.get(out.suffix.lower() if out else "", "csv")
     if kind not in ("csv", "parquet", "tab"):
@@ -90,7 +90,6 @@ def export(
         series.export(
             project,
             station,
-            flags,
             level,
             hub or hub_height is not None,
             kind,

@@ -14,10 +14,10 @@ from typing import Annotated, Any, TextIO
 
 import typer
 
-from reportgen.batch.output import drafts
 from reportgen.cli import options as o
 from reportgen.cli.console import TextTable, quiet_on_closed_pipe
 from reportgen.errors import UsageError
+from reportgen.output import drafts
 from reportgen.wording import listed
 
 ListFormat = Annotated[str, typer.Option("--format", metavar="FORMAT", help="table, csv or json.")]
@@ -113,9 +113,9 @@ def query(
       reportgen query 'FROM wind WHERE station_id = $s' -p s=ridge --out w.csv
       reportgen query - --format json < sql/examples/rank_by_p90.sql
     """
-    options = o.project_and_flags(locals())[0].options
-    from reportgen.store import querying
-    from reportgen.store.opening import reading
+    options = o.project_of(locals()).options
+    from reportgen.store import user_sql
+    from reportgen.store.access import reading
 
     ending = out.suffix.lower().lstrip(".") if out else ""
     kind = _checked(kind or (ending if ending in _FORMATS else "table"), _FORMATS)
@@ -128,9 +128,9 @@ def query(
     with reading(options.database, options.wait_s) as database:
         if out and kind == "parquet":
             with drafts(out) as (draft,):
-                querying.to_parquet(database, text, values, draft)
+                user_sql.to_parquet(database, text, values, draft)
         else:
-            with querying.streamed(database, text, values) as (names, batches), _opened(out) as file:
+            with user_sql.streamed(database, text, values) as (names, batches), _opened(out) as file:
                 if names == ["explain_key", "explain_value"] and kind == "table":
                     file.writelines(row[1] for batch in batches for row in batch)
                 else:
@@ -144,14 +144,14 @@ def stations(kind: ListFormat = "table", db: o.Db = None, config: o.Config = Non
       reportgen stations
       reportgen stations --format json
     """
-    options = o.project_and_flags(locals())[0].options
-    from reportgen.store import querying
-    from reportgen.store.opening import reading
+    options = o.project_of(locals()).options
+    from reportgen.store import user_sql
+    from reportgen.store.access import reading
 
     _checked(kind, _FORMATS[:3])
     with (
         reading(options.database, options.wait_s) as database,
-        querying.streamed(database, "FROM station_overview ORDER BY station_id", {}) as (names, batches),
+        user_sql.streamed(database, "FROM station_overview ORDER BY station_id", {}) as (names, batches),
         _opened(None) as file,
     ):
         _write(file, kind, names, batches)

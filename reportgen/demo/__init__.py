@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from reportgen.batch.output import write_files
 from reportgen.demo.site import synthetic_site
+from reportgen.output import write_files
 from reportgen.resources import resource
 
 HEADER = b"# Synthetic data made by `reportgen demo`. No such site exists.\n"

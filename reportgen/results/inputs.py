@@ -3,9 +3,22 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, Protocol
+from typing import Any, Protocol, Self
 
 import polars as pl
+
+from reportgen.readers.turbines import CurveFile
+
+Tables = dict[str, pl.DataFrame]  # one station's rows, by the table's name, without station_key
+FIRST_NEW_KEY = 2**30  # a job counts the files and channels that it adds from here; the commit renumbers them
+
+
+@dataclass(frozen=True)
+class Change:
+    """Rows that replace a station's rows of one table: all of them, or those from a time on."""
+
+    rows: pl.DataFrame
+    since: datetime | None = None
 
 
 @dataclass(frozen=True)
@@ -34,6 +47,10 @@ class StationRow:
     settings: str
     digest: str
 
+    @classmethod
+    def of(cls, row: Mapping[str, Any]) -> Self:
+        return cls(**{name: row[name] for name in cls.__annotations__ if name != "station_key"}, station_key=1)
+
 
 @dataclass(frozen=True)
 class StationData:
@@ -42,6 +59,20 @@ class StationData:
     row: StationRow
     frames: Mapping[str, pl.DataFrame]
     is_period: bool = False
+
+
+@dataclass(frozen=True)
+class Extras:
+    """The contents of the files and stations that the settings name."""
+
+    curve: CurveFile | None = None
+    load: pl.DataFrame | None = None
+    irradiance_table: list[tuple[float, float]] | None = None
+    references: tuple[StationData, ...] = ()
+
+    @property
+    def reference(self) -> StationData | None:
+        return self.references[0] if self.references else None
 
 
 class SeriesSql(Protocol):

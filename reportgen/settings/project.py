@@ -2,7 +2,7 @@
 
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar, get_args
 
@@ -105,6 +105,7 @@ class Project:
     path: Path | None = None
     defaults: Keys = field(default_factory=dict)
     stations: dict[str, Keys] = field(default_factory=dict)
+    flags: Keys = field(default_factory=dict)  # station keys given with the command; they beat the file's
 
     @property
     def folder(self) -> Path:
@@ -116,9 +117,8 @@ class Project:
     def settings(self, keys: Keys, where: str = "the options") -> StationSettings:
         return checked(StationSettings, keys, self.folder, where)
 
-    @staticmethod
-    def from_here(flags: Keys) -> Keys:
-        """Flags with their paths made absolute: they are relative to where the user is, not to the project file."""
+    def with_flags(self, flags: Keys) -> "Project":
+        """Their paths are made absolute: they are relative to where the user is, not to the project file."""
 
         def absolute(key: str, value: Any) -> Any:
             if isinstance(value, dict):
@@ -126,10 +126,14 @@ class Project:
             is_path = key in _PATH_KEYS and isinstance(value, str | Path)
             return str(Path(value).expanduser().absolute()) if is_path else value
 
-        return {key: absolute(key, value) for key, value in flags.items() if value is not None}
+        given = {key: absolute(key, value) for key, value in flags.items() if value is not None}
+        self.settings(given)
+        return replace(self, flags=given)
 
     def key_place(self, station_id: str, table: str) -> str:
         """How to point the user at a table of settings."""
+        if table in self.flags:
+            return table
         own = f"stations.{station_id}." if table in self.stations.get(station_id, {}) else ""
         return f"{self.path}: {own}{table}" if table in self.keys_for(station_id) else table
 

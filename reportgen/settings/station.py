@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import AliasChoices, Field, field_validator, model_validator
+from pydantic import AliasChoices, BeforeValidator, Field, field_validator, model_validator
 
 from reportgen.settings.base import FilePath, Height, Many, Positive, Section, Text, Zone
 from reportgen.settings.cleaning import Cleaning
@@ -49,6 +49,10 @@ _UNIT_SPELLINGS = {
     "kmh": "km/h",
     "kph": "km/h",
 }
+
+
+def _alone_if_one(names: object) -> object:
+    return names[0] if isinstance(names, list | tuple) and len(names) == 1 else names
 
 
 class Calm(Section):
@@ -106,7 +110,7 @@ class StationSettings(Section):
     files: Annotated[tuple[str, ...], Many] = ()
     source_station: Text | None = None
     metadata: FilePath | None = None
-    reference: Text | None = None
+    reference: Annotated[Text | tuple[Text, ...] | None, BeforeValidator(_alone_if_one)] = None
     report: bool = True
     kind: Literal["measured", "modelled", "typical_year", "synthetic"] | None = None
     seed: int = Field(default=0, ge=0)
@@ -166,6 +170,10 @@ class StationSettings(Section):
         if self.turbine.availability is not None and "turbine_availability_pct" in self.losses.model_fields_set:
             raise ValueError("turbine.availability and losses.turbine_availability_pct are one loss; keep one of them")
         return self
+
+    @property
+    def references(self) -> tuple[str, ...]:
+        return (self.reference,) if isinstance(self.reference, str) else tuple(dict.fromkeys(self.reference or ()))
 
     @property
     def turbine_availability(self) -> float:

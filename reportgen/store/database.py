@@ -58,20 +58,17 @@ class Database:
         yield
         self.connection.unregister("incoming")
 
-    def insert(self, table: str, frame: "pl.DataFrame") -> None:
+    def insert(self, table: str, frame: "pl.DataFrame", station_key: int | None = None) -> None:
+        key = "" if station_key is None else f", {station_key} AS station_key"
         if frame.height:
             with self.incoming(frame):
-                self.run(f"INSERT INTO {table} BY NAME SELECT * FROM incoming")
+                self.run(f"INSERT INTO {table} BY NAME SELECT *{key} FROM incoming")
 
     def insert_rows(self, table: str, *rows: Mapping[str, Any]) -> None:
         if rows:
             places = ", ".join([f"({', '.join('?' * len(rows[0]))})"] * len(rows))
             values = [row[name] for row in rows for name in rows[0]]
             self.run(f"INSERT INTO {table} ({', '.join(rows[0])}) VALUES {places}", values)
-
-    def use_one_thread(self) -> None:
-        """Until the file is closed. Many small statements take a third less time if no other thread is woken."""
-        self.run("SET threads = 1")
 
     def next_key(self, table: str, column: str) -> int:
         return int(self.value(f"SELECT coalesce(max({column}), 0) + 1 FROM {table}"))

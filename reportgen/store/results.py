@@ -1,46 +1,46 @@
 """Saves what the latest report of a station found, and which report stands in which folder."""
 
-import json
-from typing import TYPE_CHECKING, Any
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
 
+import polars as pl
+
+from reportgen.results.inputs import Tables
 from reportgen.store.database import Database, quoted_name, quoted_text
-from reportgen.store.schema import result_shapes, sql_type
+from reportgen.store.schema import result_shapes
 
-if TYPE_CHECKING:
-    import polars as pl
-
-
-def delete_results(database: Database, station_id: str) -> None:
-    for row in database.rows(
-        "SELECT table_name FROM duckdb_columns() WHERE schema_name = 'results' AND column_name = 'station_id'"
-    ):
-        database.run(f"DELETE FROM results.{quoted_name(row['table_name'])} WHERE station_id = ?", [station_id])
+_TYPES = {float: pl.Float64(), int: pl.Int64(), bool: pl.Boolean()}
 
 
-def table_texts(document: dict[str, Any]) -> dict[str, str]:
-    """Each results table's rows as JSON text. They come from the report's own JSON, so the two cannot differ."""
-    keyed = {shape.name: [dict(enumerate(row)) for row in shape.rows(document)] for shape in result_shapes()}
-    return {name: json.dumps(rows) for name, rows in keyed.items() if rows}
+def delete_results(database: Database, station_ids: Collection[str]) -> None:
+    own = f"station_id IN ({', '.join(map(quoted_text, station_ids))})"
+    if database.value(f"SELECT count(*) FROM results.reports WHERE {own}"):
+        tables = database.rows(
+            "SELECT table_name FROM duckdb_tables() WHERE schema_name = 'results' AND contains(sql, 'station_id')"
+        )
+        database.run(";".join(f"DELETE FROM results.{quoted_name(row['table_name'])} WHERE {own}" for row in tables))
 
 
-def save_results(database: Database, station_id: str, texts: dict[str, str], hub_wind: "pl.DataFrame") -> None:
-    import polars as pl
-
-    database.use_one_thread()
-    if database.value("SELECT count(*) FROM results.reports WHERE station_id = ?", [station_id]):
-        delete_results(database, station_id)
-    statements = []
+def result_tables(document: dict[str, Any]) -> Tables:
+    """They come from the report's own JSON, so the two cannot differ. Times stay text until DuckDB casts them."""
+    tables = {}
     for shape in result_shapes():
-        if shape.name in texts:
-            structure = json.dumps([dict(enumerate(sql_type(column.member) for column in shape.columns))])
-            names = ", ".join(quoted_name(column.name) for column in shape.columns)
-            statements.append(
-                f"INSERT INTO results.{shape.name} (station_id, {names}) SELECT {quoted_text(station_id)}, "
-                f"unnest(from_json_strict({quoted_text(texts[shape.name])}, '{structure}'), max_depth := 2)"
-            )
-    # With parameters, each statement would be planned twice. The optimizer only costs time here.
-    database.run(";".join(["PRAGMA disable_optimizer", *statements, "PRAGMA enable_optimizer"]))
-    database.insert("results.hub_wind", hub_wind.with_columns(station_id=pl.lit(station_id)))
+        types: dict[str, pl.DataType] = {}
+        for column in shape.columns:
+            types[column.name] = _TYPES.get(column.member.kind, pl.String())
+            for _ in range(column.member.depth):
+                types[column.name] = pl.List(types[column.name])
+        if rows := shape.rows(document):
+            tables[shape.name] = pl.DataFrame(rows, types, orient="row", strict=False)
+    return tables
+
+
+def save_results(database: Database, by_station: dict[str, Tables]) -> None:
+    if by_station:
+        delete_results(database, by_station)
+    for name in {name for tables in by_station.values() for name in tables}:
+        database.insert(f"results.{name}", pl.concat(tables[name] for tables in by_station.values() if name in tables))
 
 
 def save_report(database: Database, row: dict[str, Any]) -> None:
@@ -48,14 +48,12 @@ def save_report(database: Database, row: dict[str, Any]) -> None:
     database.insert_rows("reports", row)
 
 
-def reports_in(database: Database, folder: str) -> dict[str, dict[str, Any]]:
-    return {row["station_id"]: row for row in database.rows("FROM reports WHERE folder = ?", [folder])}
+def reports_in(database: Database, output: Path) -> dict[str, dict[str, Any]]:
+    return {row["station_id"]: row for row in database.rows("FROM reports WHERE folder = ?", [str(output.resolve())])}
 
 
 def save_run(database: Database, run: dict[str, Any], events: list[dict[str, str]], run_id: int | None = None) -> int:
     """Adds a run, or with `run_id` replaces that one."""
-    import polars as pl
-
     for table in ("runs", "run_events") if run_id else ():
         database.run(f"DELETE FROM {table} WHERE run_id = ?", [run_id])
     run_id = run_id or database.next_key("runs", "run_id")

@@ -28,6 +28,13 @@ def migrations() -> list[str]:
 
 
 @cache
+def keyed_tables() -> tuple[str, ...]:
+    """The tables whose rows belong to a station by its station_key."""
+    tables = _CREATE.findall("\n".join(migrations()))
+    return tuple(name for _, kind, name, body in tables if kind == "TABLE" and " station_key " in body)
+
+
+@cache
 def _definitions() -> dict[str, str]:
     """Views and macros, each after those that it uses."""
     texts = _files("macros") | _files("views")
@@ -65,16 +72,15 @@ def _definitions_hash() -> str:
 
 
 def _meta(database: Database) -> dict[str, str]:
-    if not database.value("SELECT count(*) FROM duckdb_tables() WHERE table_name = 'meta' AND schema_name = 'main'"):
+    try:
+        return {row["key"]: row["value"] for row in database.rows("SELECT key, value FROM meta")}
+    except (duckdb.CatalogException, duckdb.BinderException):
         return {}
-    return {row["key"]: row["value"] for row in database.rows("SELECT key, value FROM meta")}
 
 
 def check_format(database: Database, path: Path) -> None:
-    try:
-        version = int(database.value("SELECT value FROM meta WHERE key = 'format_version'") or 0)
-    except (duckdb.CatalogException, duckdb.BinderException, ValueError):
-        version = 0
+    stated = str(_meta(database).get("format_version"))
+    version = int(stated) if stated.isdigit() else 0
     if version > len(migrations()):
         raise DataError(
             f"{path} has format {version}, from a newer reportgen; this one ({__version__}) knows formats up to "
@@ -92,7 +98,14 @@ def is_current(database: Database) -> bool:
 
 
 def upgrade(database: Database) -> None:
-    for sql in migrations()[int(_meta(database).get("format_version", 0)) :]:
+    """In one transaction."""
+    version = int(_meta(database).get("format_version", 0))
+    with database.transaction():
+        _install(database, version)
+
+
+def _install(database: Database, version: int) -> None:
+    for sql in migrations()[version:]:
         database.run(sql)
         database.run(_comments(sql, _columns(database)))
     definitions = "\n".join(_definitions().values())
@@ -123,7 +136,8 @@ def _columns(database: Database) -> dict[str, list[str]]:
 
 def _comments(sql: str, columns: dict[str, list[str]]) -> str:
     """The lines above a CREATE describe the object, and a comment at a line's end describes that line's column."""
-    statements = []
+    added = re.findall(r"^ALTER TABLE (\w+) ADD COLUMN (\w+) .*; -- (.*)", sql, re.MULTILINE)
+    statements = [f"COMMENT ON COLUMN {table}.{column} IS {quoted_text(text)}" for table, column, text in added]
     for header, kind, name, body in _CREATE.findall(sql):
         description = " ".join(line.removeprefix("--").strip() for line in header.splitlines())
         target = "MACRO TABLE" if kind == "MACRO" and "AS TABLE" in body else kind

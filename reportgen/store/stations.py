@@ -1,183 +1,118 @@
-"""Reads one station through the views that users query too."""
+"""Hands out a station's rows of every table, and commits the changes that come back."""
 
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from dataclasses import asdict, replace
-from datetime import datetime, timedelta
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
-import duckdb
 import polars as pl
 
-from reportgen.errors import DataError
-from reportgen.results.inputs import StationData, StationRow
+from reportgen.errors import DataError, UsageError
+from reportgen.results.inputs import FIRST_NEW_KEY, Change, StationRow, Tables
 from reportgen.store import schema
+from reportgen.store.access import reading_current
 from reportgen.store.database import Database, quoted_text
-from reportgen.store.read_ahead import ReadingAhead
-from reportgen.wording import listed, nearest
+from reportgen.store.results import delete_results, reports_in
+from reportgen.wording import listed, nearest, printable
 
-# What a report reads: each view with its columns and its order. They stand roughly as the assessment needs them.
-_REPORT_VIEWS = {
-    "height_stats": ("*", "height_m"),
-    "wind": ("* EXCLUDE (station_id, step_s, is_calm)", "height_m, time_utc"),
-    "monthly_stats": ("*", "height_m, year, month"),
-    "seasonal_stats": ("*", "height_m, year, season"),
-    "annual_stats": ("*", "height_m, year"),
-    "diurnal_stats": ("*", "height_m, hour"),
-    "pooled_month_stats": ("*", "height_m, month"),
-    "month_hour_stats": ("*", "height_m, month, hour"),
-    "wind_rose": ("*", "height_m, sector, lower_ms"),
-    "speed_histogram": ("*", "height_m, lower_ms"),
-    "turbulence": ("*", "height_m, bin_ms"),
-    "weather": ("time_local, irradiance_wm2", "time_local"),
-    "coverage": ("*", "height_m, year, month"),
-    "channel_coverage": ("*", "channel, year, month"),
-    "flag_summary": ("*", "channel, flag"),
-    "gaps": ("*", "height_m, start_local"),
-    "conflicts": ("count(*) AS conflicts", "1"),
-    "channels": ("*", "channel_key"),
-    "source_files": ("*", "file_id"),
-}
 _STATIONS = f"SELECT {', '.join(StationRow.__annotations__)} FROM stations"
-SERIES_VIEWS = ("wind", "turbulence", "channels")
-REFERENCE_VIEWS = ("wind", "source_files")
-_REFERENCE_COLUMNS = {"wind": "height_m, time_utc, speed_ms, year, month"}
-_spare: list[Database] = []
+_KEY_TABLES = {"file_id": "source_files", "channel_key": "channels"}
 
 
-def station_ids(database: Database) -> list[str]:
-    return [row["station_id"] for row in database.rows("SELECT station_id FROM stations ORDER BY station_id")]
+@dataclass(frozen=True)
+class Catalog:
+    """What the database holds, by station, short of the values: enough to decide what is due."""
+
+    rows: dict[str, StationRow] = field(default_factory=dict)
+    files: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+    channels: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+    reports: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+    def memory(self, station_id: str) -> str | None:
+        return self.rows[station_id].settings if station_id in self.rows else None
+
+    def check_has(self, station_id: str) -> None:
+        if station_id not in self.rows:
+            have = f"It has {listed(self.rows, 20)}." if self.rows else "It has no stations yet; load a file first."
+            raise DataError(f"the database has no station {station_id!r}.{nearest(station_id, self.rows)} {have}")
 
 
-def unknown_station(station_id: str, known: list[str]) -> DataError:
-    have = f"It has {listed(known, 20)}." if known else "It has no stations yet; load a file first."
-    return DataError(f"the database has no station {station_id!r}.{nearest(station_id, known)} {have}")
+def check_station_id(station_id: str, others: list[str]) -> None:
+    if not station_id.strip() or len(station_id) > 200 or printable(station_id) != station_id or "\n" in station_id:
+        raise UsageError(f"{station_id[:60]!r} cannot name a station: use 1 to 200 printable characters.")
+    if twin := next((name for name in others if name != station_id and name.lower() == station_id.lower()), None):
+        raise UsageError(
+            f"station {station_id!r} differs from {twin!r} only in case. Use that spelling, or another name."
+        )
 
 
 def station_rows(database: Database) -> dict[str, StationRow]:
     return {row["station_id"]: StationRow(**row) for row in database.rows(f"{_STATIONS} ORDER BY station_id")}
 
 
-def station_row(database: Database, station_id: str) -> StationRow:
-    rows = database.rows(f"{_STATIONS} WHERE station_id = ?", [station_id])
-    if not rows:
-        raise unknown_station(station_id, station_ids(database))
-    return StationRow(**rows[0])
+def read_catalog(path: Path, wait_s: float, output: Path) -> Catalog:
+    with reading_current(path, wait_s) as database:
+        catalog = Catalog(station_rows(database), reports=reports_in(database, output))
+        for row in database.rows("SELECT * EXCLUDE (notices) FROM source_files ORDER BY file_id"):
+            catalog.files.setdefault(row["station_id"], []).append(row)
+        for row in database.rows("FROM channels ORDER BY channel_key"):
+            catalog.channels.setdefault(row["station_id"], []).append(row)
+    return catalog
 
 
-@contextmanager
-def _one_thread(database: Database) -> Iterator[None]:
-    """One thread a query adds sums in one order, the same on every run. Queries still run side by side."""
-    database.run("SET threads = 1")
-    yield
-    database.run("RESET threads")
+def _key(database: Database, station_id: str) -> int:
+    """0 for a station that is not stored."""
+    return int(database.value("SELECT station_key FROM stations WHERE station_id = ?", [station_id]) or 0)
 
 
-def _read_view(database: Database, station_id: str, name: str, is_reference: bool) -> pl.DataFrame:
-    columns, order = _REPORT_VIEWS[name]
-    columns = _REFERENCE_COLUMNS.get(name, columns) if is_reference else columns
-    frame = database.frame(f"SELECT {columns} FROM {name} WHERE station_id = {quoted_text(station_id)}")
-    keys = [key for key in order.split(", ") if key in frame.columns]
-    return frame.sort(keys) if keys and not frame.is_sorted(keys) else frame
+def _own_rows(station_id: str, key: int) -> dict[str, str]:
+    """For each table that holds a station's data, the condition that picks its rows."""
+    by_name = dict.fromkeys(_KEY_TABLES.values(), f"station_id = {quoted_text(station_id)}")
+    return by_name | dict.fromkeys(schema.keyed_tables(), f"station_key = {key}")
 
 
-def read_station(
-    database: Database,
-    station_id: str,
-    start: datetime | None = None,
-    end: datetime | None = None,
-    views: tuple[str, ...] = tuple(_REPORT_VIEWS),
-    ahead: ReadingAhead | None = None,
-) -> StationData:
-    """The station's rows of each view. With `start` or `end` (local time, end excluded), of that period alone."""
-    row = station_row(database, station_id)
-    if start or end:
-        copy = _new_scratch()
-        with copy.connection:
-            _copy_period(database, copy, row, start, end)
-            return replace(read_station(copy, station_id, views=views), is_period=True)
-
-    def read(name: str) -> pl.DataFrame:
-        with database.connection.cursor() as cursor:
-            return _read_view(Database(cursor), station_id, name, views == REFERENCE_VIEWS)
-
-    if ahead:
-        return StationData(row, ahead.frames(views, read))
-    with _one_thread(database), ThreadPoolExecutor(2) as pool:
-        return StationData(row, dict(zip(views, pool.map(read, views), strict=True)))
+def hand_out(database: Database, station_id: str) -> Tables:
+    return {
+        table: database.frame(f"SELECT COLUMNS(lambda name: name <> 'station_key') FROM {table} WHERE {own}")
+        for table, own in _own_rows(station_id, _key(database, station_id)).items()
+    }
 
 
-def _new_scratch() -> Database:
-    database = Database(duckdb.connect(config={"threads": 1, "autoinstall_known_extensions": False}))
-    schema.install_bare(database)
-    return database
+def digest_now(database: Database, station_id: str) -> str | None:
+    digest: str | None = database.value("SELECT digest FROM stations WHERE station_id = ?", [station_id])
+    return digest
 
 
-@contextmanager
-def spare_scratch() -> Iterator[Database]:
-    """An empty database in memory. Making one takes longer than most queries, so it is emptied and kept."""
-    try:
-        database = _spare.pop()
-    except IndexError:
-        database = _new_scratch()
-    database.run("BEGIN")
-    yield database
-    database.run("ROLLBACK")
-    _spare.append(database)
+def commit(database: Database, station_id: str, changes: dict[str, Change]) -> None:
+    """The files and channels that the job added get their lasting keys here."""
+    if not changes:
+        return
+    if not (key := _key(database, station_id)):
+        check_station_id(station_id, list(station_rows(database)))
+        key = database.next_key("stations", "station_key")
+    shifts = {column: database.next_key(table, column) - FIRST_NEW_KEY for column, table in _KEY_TABLES.items()}
+
+    def lasting(keys: pl.Expr, column: str) -> pl.Expr:
+        return keys + (keys >= FIRST_NEW_KEY).cast(pl.Int32) * shifts[column]
+
+    own = _own_rows(station_id, key)
+    for table, change in changes.items():
+        rows = change.rows.with_columns(lasting(pl.col(name), name) for name in shifts if name in change.rows)
+        if table == "source_files":
+            rows = rows.with_columns(pl.col("channel_keys").list.eval(lasting(pl.element(), "channel_key")))
+        since = f" AND time_utc >= '{change.since}'" if change.since else ""
+        database.run(f"DELETE FROM {table} WHERE {own[table]}{since}")
+        database.insert(table, rows, key if table in schema.keyed_tables() else None)
 
 
-def _copy_period(
-    source: Database, copy: Database, row: StationRow, start: datetime | None, end: datetime | None
-) -> None:
-    offset, step = timedelta(seconds=row.utc_offset_s), timedelta(seconds=row.step_s)
-    # The bounds move inward to the station's own grid of time steps.
-    first, last = row.first_time_utc, row.last_time_utc
-    if start:
-        first = max(first, first - (first - (start - offset)) // step * step)
-    if end:
-        last = min(last, last - ((last - (end - offset)) // step + 1) * step)
-    during = f"station_key = {row.station_key} AND time_utc >= ? AND time_utc < ?"
-    for table in ("samples", "superseded_samples", "wind_records", "weather_records"):
-        copy.insert(table, source.frame(f"FROM {table} WHERE {during}", [first, last + step]))
-    if not copy.value("SELECT count(*) FROM wind_records"):
-        raise DataError(
-            f"station {row.station_id!r} has no valid wind in that period; its record runs from "
-            f"{row.first_time_utc + offset:%Y-%m-%d} to {row.last_time_utc + offset:%Y-%m-%d}. Change --from or --to."
-        )
-    copy.insert_rows("stations", asdict(replace(row, first_time_utc=first, last_time_utc=last)))
-    copy.insert("channels", source.frame("FROM channels WHERE station_id = ?", [row.station_id]))
-    overlapping = "station_id = ? AND last_time_utc >= ? AND first_time_utc <= ?"
-    copy.insert("source_files", source.frame(f"FROM source_files WHERE {overlapping}", [row.station_id, first, last]))
+def drop_station(database: Database, station_id: str) -> None:
+    for table, own in _own_rows(station_id, _key(database, station_id)).items():
+        database.run(f"DELETE FROM {table} WHERE {own}")
+    database.run("DELETE FROM reports WHERE station_id = ?", [station_id])
+    delete_results(database, [station_id])
 
 
-class ScratchSeries:
-    """Runs the database's views and macros on a derived series, in memory and on any host."""
-
-    def __init__(self, database: Database, row: StationRow) -> None:
-        self._database, self._row = database, row
-
-    def view(self, name: str) -> pl.DataFrame:
-        return self._database.frame(f"FROM {name} ORDER BY ALL")
-
-    def use_hourly(self, hourly: pl.DataFrame) -> None:
-        self._database.run("DELETE FROM results.hub_wind")
-        rows = hourly.select(
-            "height_m", "time_local", "speed_ms", "direction_deg", station_id=pl.lit(self._row.station_id)
-        )
-        self._database.insert("results.hub_wind", rows)
-
-    def chain_macro(self, name: str, **arguments: Any) -> pl.DataFrame:
-        named = "".join(f", {key} := ${key}" for key in arguments)
-        return self._database.frame(
-            f"FROM {name}($station{named}) ORDER BY ALL", {"station": self._row.station_id} | arguments
-        )
-
-
-@contextmanager
-def series_sql(row: StationRow, wind: pl.DataFrame) -> Iterator[ScratchSeries]:
-    """`wind` has the columns of wind_records, for one height."""
-    with spare_scratch() as database:
-        database.insert_rows("stations", asdict(row))
-        database.insert("wind_records", wind.with_columns(station_key=pl.lit(row.station_key, pl.Int32)))
-        yield ScratchSeries(database, row)
+def update_files(database: Database, facts: dict[int, dict[str, Any]]) -> None:
+    """By file_id: what has changed about a file while its content has not."""
+    for file_id, columns in facts.items():
+        settings = ", ".join(f"{name} = ?" for name in columns)
+        database.run(f"UPDATE source_files SET {settings} WHERE file_id = {file_id}", list(columns.values()))

@@ -3,7 +3,7 @@ import polars as pl
 import pytest
 
 import reportgen
-from reportgen.batch.series import MODELS
+from reportgen.exports.series import MODELS
 from tests.support import load, record, sql
 
 

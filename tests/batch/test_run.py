@@ -7,7 +7,7 @@ from pathlib import Path
 import polars as pl
 import pytest
 
-from reportgen.batch.output import safe_name
+from reportgen.output import safe_name
 from tests.support import record, report_json, sql, write
 
 PROJECT = """formats = ["json"]
@@ -69,7 +69,7 @@ def test_only_what_changed_is_redone(run, monkeypatch):
     assert run() == both
     Path("own/custom.css").write_text("p {}")
     assert run() == both
-    monkeypatch.setattr("reportgen.batch.preparing.__version__", "99")
+    monkeypatch.setattr("reportgen.loading.station.__version__", "99")
     assert run() == both
     assert sql("SELECT count(*), sum(exit_code) FROM runs") == [(13, 0)]
 

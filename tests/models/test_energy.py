@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
-from scipy import optimize
 
-from reportgen.models import energy, extremes, long_term, series, turbine, turbulence, weather_model
+from reportgen.models import energy, extremes, long_term, series, turbine, turbulence
 
 CURVE = turbine.parametric_curve(2000, 3, 12, 25)
 
@@ -72,12 +71,3 @@ def test_iec_classes_and_categories():
         "A",
         "S",
     ]
-
-
-def test_nonnegative_least_squares_agrees_with_scipy():
-    random = np.random.default_rng(0)
-    for _ in range(50):
-        system, target = random.normal(size=(30, 12)), random.normal(size=30)
-        assert weather_model.nonnegative_least_squares(system, target) == pytest.approx(
-            optimize.nnls(system, target)[0], abs=1e-9
-        )

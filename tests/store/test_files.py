@@ -11,7 +11,7 @@ import polars as pl
 import pytest
 
 import reportgen
-from reportgen.store import samples, schema
+from reportgen.store import schema
 from tests.support import load, record, sql, write
 
 STATE = "SELECT channel, time_utc, value, flag FROM observations ORDER BY ALL"
@@ -141,7 +141,7 @@ def test_one_bad_file_leaves_the_database_as_it_was(cli):
 def test_a_failure_inside_the_transaction_stores_nothing(monkeypatch):
     load(record(10))
     before = sql(STATE)
-    monkeypatch.setattr("reportgen.batch.loading.prepare", lambda *_: 1 / 0)
+    monkeypatch.setattr("reportgen.store.database.Database.insert", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         load(record(20, start="2022-01-01"), name="more.csv")
     assert sql(STATE) == before
@@ -233,8 +233,7 @@ def test_taking_a_wrong_hint_back_corrects_every_file(cli):
     assert sql("SELECT avg(speed_ms), hour(min(time_utc)) FROM wind") == [pytest.approx((frame["ws_80m"].mean(), 0))]
 
 
-def test_a_file_inserted_in_parts_keeps_every_value(monkeypatch):
-    monkeypatch.setattr(samples, "_ROWS_AT_ONCE", 100)  # two channels at a time, then the third
+def test_every_value_of_a_file_with_holes_is_kept():
     frame = record(50, ws_60m=[None, *(4 + n / 10 for n in range(49))])
     load(frame)
     given = frame.unpivot(index="time").drop_nulls().select("variable", "time", "value")

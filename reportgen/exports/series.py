@@ -12,17 +12,17 @@ import polars as pl
 from reportgen.assessment.chains import count_chains
 from reportgen.assessment.hub import RECORD_COLUMNS
 from reportgen.assessment.simulation import simulate
-from reportgen.assessment.site import Extras, Site, UnavailableError
+from reportgen.assessment.site import Site, UnavailableError
 from reportgen.assessment.station import at_hub
-from reportgen.batch.listener import Listener
-from reportgen.batch.output import drafts, write_files
-from reportgen.batch.period import Period
-from reportgen.batch.reporting import current_requests
+from reportgen.batch.on_request import current_job
 from reportgen.errors import DataError, UsageError
+from reportgen.listener import Listener
+from reportgen.output import drafts, write_files
+from reportgen.project.period import Period, during
 from reportgen.report.tab import tab_text
-from reportgen.settings.project import Keys, Project
-from reportgen.store.opening import reading_current
-from reportgen.store.stations import SERIES_VIEWS, read_station, series_sql
+from reportgen.results.inputs import Extras
+from reportgen.settings.project import Project
+from reportgen.store.views import SERIES_VIEWS, read_views, series_sql
 from reportgen.wording import listed, nearest
 
 MODELS = ("default", "markov", "markov2", "markov3", "oran-markov", "oran-weibull")
@@ -31,12 +31,9 @@ MOST_YEARS = 100_000
 
 
 @contextmanager
-def _site(project: Project, station_id: str, flags: Keys, period: Period, listener: Listener) -> Iterator[Site]:
-    (request,) = current_requests(project, [station_id], flags)
-    with reading_current(project.options.database, project.options.wait_s) as database:
-        site = Site(
-            read_station(database, station_id, period.start, period.end, SERIES_VIEWS), request.settings, Extras()
-        )
+def _site(project: Project, station_id: str, period: Period, listener: Listener) -> Iterator[Site]:
+    job = current_job(project, station_id, period, listener, with_references=False)
+    site = Site(read_views(during(job.stored, period), SERIES_VIEWS, bool(period)), job.resolved.settings, Extras())
     try:
         yield site
     except UnavailableError as reason:
@@ -48,7 +45,6 @@ def _site(project: Project, station_id: str, flags: Keys, period: Period, listen
 def synthetic_wind(
     project: Project,
     station_id: str,
-    flags: Keys,
     years: int,
     seed: int | None,
     model: str,
@@ -61,7 +57,7 @@ def synthetic_wind(
         raise UsageError(f"the step must be {listed(STEPS_S, last='or')}, not {step!r}.")
     if not 1 <= years <= MOST_YEARS or (seed or 0) < 0:
         raise UsageError(f"years must lie between 1 and {MOST_YEARS:,}, and the seed must be 0 or more.")
-    with _site(project, station_id, flags, Period(), listener) as site, at_hub(site, series_sql) as (_, hub):
+    with _site(project, station_id, Period(), listener) as site, at_hub(site, series_sql) as (_, hub):
         seed = site.settings.seed if seed is None else seed
         pieces = simulate(site, hub.hourly, count_chains(site, hub), model, years, STEPS_S.get(step or ""), seed)
         first = next(pieces)  # a model that cannot be fitted says so before any file is opened
@@ -122,7 +118,6 @@ def _tab(site: Site, records: pl.DataFrame, listener: Listener) -> str:
 def export(
     project: Project,
     station_id: str,
-    flags: Keys,
     height_m: float | None,
     hub: bool,
     kind: str,
@@ -134,7 +129,7 @@ def export(
         raise UsageError("give --height for a measured height or --hub for the hub, not both.")
     if out is None and kind == "parquet":
         raise UsageError("Parquet needs a file. Give --out FILE.")
-    with _site(project, station_id, flags, period, listener) as site:
+    with _site(project, station_id, period, listener) as site:
         if hub or site["wind"].is_empty():  # at_hub explains an empty station
             with at_hub(site, series_sql) as (_, at):
                 records = at.records.select(

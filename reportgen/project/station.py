@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 from reportgen.errors import DataError, ReportgenError, UsageError
@@ -31,10 +31,16 @@ def digest_of(*parts: object) -> str:
 
 @dataclass(frozen=True)
 class Resolved:
+    station_id: str
     settings: StationSettings
     memory: str  # what the database keeps, so that a later command without these flags cleans alike
     hints: str  # the reading keys that were given, as JSON
-    preparing: Keys = field(default_factory=dict)
+    preparing: Keys
+
+    @property
+    def references(self) -> list[str]:
+        """A reference at the top of the project file is for every station but itself."""
+        return [name for name in self.settings.references if name != self.station_id]
 
 
 def _with_side_files(keys: Keys, project: Project, date_order: object) -> Keys:
@@ -61,17 +67,16 @@ def _only(keys: Keys, names: tuple[str, ...]) -> Keys:
     return plain
 
 
-def resolve(project: Project, station_id: str, flags: Keys, memory: str | None = None) -> Resolved:
+def resolve(project: Project, station_id: str, memory: str | None = None) -> Resolved:
     """A flag beats the project file, which beats the flags of earlier loads.
 
     With no project file in force, the cleaning and site keys of the last one stay as they were.
     """
-    project.settings(flags)
     earlier = json.loads(memory or '{"flags": {}, "project": {}}')
     from_project = project.keys_for(station_id) if project.path else earlier["project"]
-    date_order = flags.get("date_order") or from_project.get("date_order")
+    date_order = project.flags.get("date_order") or from_project.get("date_order")
     from_project = _with_side_files(from_project, project, date_order)
-    flags = _with_side_files(merged({}, flags), project, date_order)
+    flags = _with_side_files(merged({}, project.flags), project, date_order)
     keys = merged(merged(earlier["flags"], from_project), flags)
     settings = project.settings(keys)
     kept = {
@@ -81,6 +86,5 @@ def resolve(project: Project, station_id: str, flags: Keys, memory: str | None =
     if not project.path:  # else the remembered project key would beat this flag next time
         kept["project"] = merged(kept["project"], _only(flags, PREPARING_KEYS))
     hints = settings.model_dump(mode="json", include=set(READING_KEYS), exclude_defaults=True)
-    return Resolved(
-        settings, json.dumps(kept, sort_keys=True), json.dumps(hints, sort_keys=True), _only(keys, PREPARING_KEYS)
-    )
+    memory = json.dumps(kept, sort_keys=True)
+    return Resolved(station_id, settings, memory, json.dumps(hints, sort_keys=True), _only(keys, PREPARING_KEYS))

@@ -9,6 +9,7 @@ from pathlib import Path
 import duckdb
 
 from reportgen.errors import DatabaseBusyError, DataError
+from reportgen.store.database import Database
 
 # The old storage format keeps the file open to DuckDB 1.2 and later. No query may fetch an extension.
 CONFIG: dict[str, str | bool | int | float | list[str]] = {
@@ -18,28 +19,13 @@ CONFIG: dict[str, str | bool | int | float | list[str]] = {
 _BUSY = re.compile(
     "set lock|conflicting lock|already open|used by another process|different configuration|already attached", re.I
 )
-_accepted: set[tuple[int, ...]] = set()
-
-
-def _identity(path: Path) -> tuple[int, ...]:
-    status = path.stat()
-    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns
-
-
-def accept(path: Path) -> None:
-    """Notes that the file, as it is now, is ours and needs no second look before writing."""
-    _accepted.add(_identity(path))
-
-
-def is_accepted(path: Path) -> bool:
-    return _identity(path) in _accepted
 
 
 def first_line(error: BaseException) -> str:
     return str(error).split("\n")[0]
 
 
-def connect(path: Path, read_only: bool, wait_s: float) -> duckdb.DuckDBPyConnection:
+def _connect(path: Path, read_only: bool, wait_s: float) -> duckdb.DuckDBPyConnection:
     deadline, pause_s = time.monotonic() + wait_s, 0.02
     while True:
         try:
@@ -64,9 +50,10 @@ def connect(path: Path, read_only: bool, wait_s: float) -> duckdb.DuckDBPyConnec
 
 
 @contextmanager
-def translated(path: Path) -> Iterator[None]:
+def connected(path: Path, read_only: bool, wait_s: float) -> Iterator[Database]:
     try:
-        yield
+        with _connect(path, read_only, wait_s) as connection:
+            yield Database(connection)
     except (
         duckdb.IOException,
         duckdb.FatalException,

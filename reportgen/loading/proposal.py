@@ -6,13 +6,12 @@ import os
 import re
 from pathlib import Path
 
-from reportgen.batch.listener import Listener
-from reportgen.batch.loading import side_file_keys
-from reportgen.batch.reading import Earlier, files_in, read_file, station_from_name, stations_in
 from reportgen.errors import DataError
+from reportgen.listener import Listener
+from reportgen.loading.by_hand import side_file_keys
+from reportgen.loading.files import StationReader, files_in, station_from_name, stations_in, take_file
 from reportgen.readers.types import NoWindError
 from reportgen.resources import resource
-from reportgen.settings.station import StationSettings
 from reportgen.wording import printable
 
 _OWN_ENDINGS = (".duckdb", ".wal", ".toml", ".html", ".pdf", ".md", ".py", ".png", ".wtg")
@@ -51,7 +50,7 @@ def propose(folder: Path, config: Path, database: Path | None, listener: Listene
             continue
         try:
             with listener.working(f"Reading {paths[0]}"):
-                file = read_file(paths[0], StationSettings(), "", Earlier())
+                file = StationReader("", [], [], []).read(take_file(paths[0], "{}"))
             first, inside = file.recordings[0], stations_in([file])
             comments = [f"{first.format}, {first.kind.replace('_', ' ')} data.", *first.notices]
         except DataError as error:

@@ -2,21 +2,21 @@
 
 import base64
 import hashlib
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
-import polars as pl
-
-from reportgen.batch.station_settings import Resolved, blaming, digest_of, resolve
 from reportgen.errors import UsageError
+from reportgen.project.period import Period
+from reportgen.project.station import Resolved, blaming, digest_of
 from reportgen.readers import side_tables
 from reportgen.readers.containers import read_bytes
 from reportgen.readers.turbines import CurveFile, library, read_curve
 from reportgen.readers.types import UnreadableError
 from reportgen.report.assets import Assets
 from reportgen.resources import resource
+from reportgen.results.inputs import Extras
 from reportgen.settings.farm import DEFAULT_MODEL
 from reportgen.settings.project import Keys, Project
 from reportgen.settings.station import READING_KEYS, StationSettings
@@ -31,17 +31,15 @@ _LARGEST_LOGO_BYTES = 2 * 2**20
 class Request:
     """All that a report needs besides the database."""
 
-    station_id: str
-    resolved: Resolved
-    curve: CurveFile | None
-    load: pl.DataFrame | None
-    irradiance_table: list[tuple[float, float]] | None
+    extras: Extras
     assets: Assets
+    formats: tuple[str, ...]
+    period: Period
     digest: str
 
-    @property
-    def settings(self) -> StationSettings:
-        return self.resolved.settings
+    def fingerprint(self, station_digests: list[str]) -> str:
+        """Stands for everything that goes into the report. The digests are the station's and its references'."""
+        return digest_of(self.digest, station_digests, sorted(set(self.formats)), self.period)
 
 
 @cache
@@ -81,31 +79,35 @@ def _library_curve(model: str, where: str) -> CurveFile:
     )
 
 
-def make_request(
-    project: Project, station_id: str, flags: Keys, memory: str | None, stations: Collection[str]
-) -> Request:
-    """`stations` are those that a reference may name."""
-    resolved = resolve(project, station_id, flags, memory)
-    settings, hashes = resolved.settings, []
+def read_assets(settings: StationSettings, place: Callable[[str], str] = str) -> Assets:
+    logo, templates = None, dict[str, str]()
+    if path := settings.branding.logo:
+        with blaming(f"{place('branding')}.logo: {path}", UsageError):
+            logo = _logo(read_bytes(path))
+    if path := settings.document.templates:
+        with blaming(f"{place('document')}.templates: {path}", UsageError):
+            templates = _templates(path)
+    return Assets(logo, templates)
 
-    def place(table: str) -> str:
-        return table if table in flags else project.key_place(station_id, table)
+
+def make_request(project: Project, resolved: Resolved, stations: Collection[str], period: Period) -> Request:
+    """A reference may name one of `stations`, or one of the project's."""
+    station_id, settings, hashes = resolved.station_id, resolved.settings, []
+    place = partial(project.key_place, station_id)
 
     def content(path: Path) -> bytes:
         data = read_bytes(path)
         hashes.append(hashlib.sha256(data).hexdigest())
         return data
 
-    if settings.reference not in (None, station_id) and settings.reference not in stations:
-        others = sorted(set(stations) - {station_id})
-        have = f"The stations are {listed(others)}." if others else "Load it first."
-        raise UsageError(
-            f"{place('reference')}: there is no station "
-            f"{settings.reference!r}.{nearest(settings.reference or '', others)} {have}"
-        )
-    if settings.reference == station_id and "reference" in project.stations.get(station_id, {}):
+    for name in resolved.references:
+        if name not in stations and name not in project.stations:
+            others = sorted({*stations, *project.stations} - {station_id})
+            have = f"The stations are {listed(others)}." if others else "Load it first."
+            raise UsageError(f"{place('reference')}: there is no station {name!r}.{nearest(name, others)} {have}")
+    if station_id in settings.references and "reference" in project.stations.get(station_id, {}):
         raise UsageError(f"{place('reference')}: a station cannot be its own reference. Name another.")
-    turbine, curve, load, irradiance, logo, templates = settings.turbine, None, None, None, None, dict[str, str]()
+    turbine, curve, load, irradiance = settings.turbine, None, None, None
     if path := turbine.curve:
         with blaming(f"{place('turbine')}.curve: {path}", UsageError):
             curve = read_curve(content(path), path.name, turbine.rated_kw)
@@ -117,16 +119,11 @@ def make_request(
     if settings.pv and (path := settings.pv.irradiance_table):
         with blaming(f"{place('pv')}.irradiance_table: {path}", UsageError):
             irradiance = side_tables.read_irradiance_table(content(path), path.name)
-    if path := settings.branding.logo:
-        with blaming(f"{place('branding')}.logo: {path}", UsageError):
-            logo = _logo(content(path))
-    if path := settings.document.templates:
-        with blaming(f"{place('document')}.templates: {path}", UsageError):
-            templates = _templates(path)
+    assets = read_assets(settings, place)
     # Paths are left out, so that running from another folder redoes nothing; the files' hashes stand for them.
     given = _without_paths(settings.model_dump(exclude_unset=True, exclude={"files", "monitoring", *READING_KEYS}))
-    digest = digest_of(given, hashes, templates, _program_digest())
-    return Request(station_id, resolved, curve, load, irradiance, Assets(logo, templates), digest)
+    digest = digest_of(given, hashes, vars(assets), _program_digest())
+    return Request(Extras(curve, load, irradiance), assets, project.options.formats, period, digest)
 
 
 def _without_paths(keys: Keys) -> Keys:

@@ -1,0 +1,1 @@
+"""What leaves the database as a file, other than a report."""

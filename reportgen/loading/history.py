@@ -1,0 +1,104 @@
+"""A station's files and their values, as versions arrive and go."""
+
+import json
+from collections.abc import Collection
+from dataclasses import asdict
+from datetime import datetime
+from typing import Any
+
+import polars as pl
+
+from reportgen.loading.channels import Channels
+from reportgen.loading.files import ReadFile
+from reportgen.readers.types import TIME, Recording
+from reportgen.results.inputs import FIRST_NEW_KEY, Tables
+from reportgen.version import __version__
+
+
+def _long_values(recording: Recording, channel_keys: list[int], **fixed: int) -> pl.DataFrame:
+    def channel(name: str, key: int) -> pl.DataFrame:
+        suspect = recording.suspect.get(name)
+        return recording.values.select(
+            channel_key=pl.lit(key, pl.Int32),
+            time_utc=TIME,
+            value=recording.values[name].cast(pl.Float64),
+            suspect=pl.lit(False) if suspect is None else pl.col(TIME).is_in(suspect.implode()),
+            **{column: pl.lit(number, pl.Int32) for column, number in fixed.items()},
+        ).drop_nulls("value")
+
+    return pl.concat(channel(each.name, key) for each, key in zip(recording.channels, channel_keys, strict=True))
+
+
+class History:
+    """`files` has the rows of source_files and `values` each one's values, in force or not, both by file_id."""
+
+    def __init__(self, station_id: str, stored: Tables) -> None:
+        self.station_id, self.channels = station_id, Channels(station_id, stored["channels"].to_dicts())
+        self.files = {row["file_id"]: row for row in stored["source_files"].sort("file_id").to_dicts()}
+        every = pl.concat([stored["samples"].drop("flag"), stored["superseded_samples"]])
+        every = every.with_columns(arrival=pl.coalesce("arrival", "file_id"))
+        parts = every.partition_by("file_id", as_dict=True)
+        self.values = {file_id: parts.get((file_id,), every.clear()) for file_id in self.files}
+        self._no_values, self._next_id = every.clear(), FIRST_NEW_KEY
+        self.first_new_arrival = self._next_arrival = every.select(pl.max("arrival").fill_null(0)).item() + 1
+
+    def drop(self, file_ids: Collection[int]) -> None:
+        for file_id in file_ids:
+            del self.files[file_id], self.values[file_id]
+        self.channels.keep({key for row in self.files.values() for key in row["channel_keys"]})
+
+    def take(self, files: list[ReadFile], now: datetime, notices: list[str]) -> list[ReadFile]:
+        """Adds the files in their order. Returns those that were not there already."""
+        new, gone = dict[str, ReadFile](), set[int]()
+        for file in files:
+            same = [row for row in self.files.values() if row["sha256"] == file.facts.sha256]
+            if file.recordings and file.facts.sha256 not in new and not (same and file.facts.is_read_as(same[0])):
+                new[file.facts.sha256], versions = file, self._earlier_versions(file)
+                if same and same[0]["hints"] != file.facts.hints:
+                    notices.append(f"{file.facts.name}: read again with other hints; its earlier values were replaced.")
+                elif versions and not same and not file.extends:
+                    notices.append(f"{file.facts.name}: the file has changed; its earlier values were replaced.")
+                gone |= {row["file_id"] for row in (*same, *versions)}
+        ranks = {self.files[n]["sha256"]: self.values[n]["arrival"].min() for n in gone}
+        self.drop(gone)
+        for sha256, file in new.items():
+            for recording in file.recordings:
+                self._add(file, recording, now, ranks.get(sha256))
+        return list(new.values())
+
+    def _earlier_versions(self, file: ReadFile) -> list[dict[str, Any]]:
+        """A logger may reuse one name for each new download, so an earlier version goes only if this one covers it."""
+        first = min(recording.values[TIME][0] for recording in file.recordings)
+        last = max(recording.values[TIME][-1] for recording in file.recordings)
+        return [
+            row
+            for row in self.files.values()
+            if row["path"] == file.facts.path
+            and (row["sha256"] in file.extends or first <= row["first_time_utc"] <= row["last_time_utc"] <= last)
+        ]
+
+    def _add(self, file: ReadFile, recording: Recording, now: datetime, arrival: Any) -> None:
+        file_id, times = self._next_id, recording.values[TIME]
+        channel_keys = [self.channels.key_for(channel) for channel in recording.channels]
+        values = _long_values(recording, channel_keys, file_id=file_id, arrival=arrival or self._next_arrival)
+        self.values[file_id] = values.select(self._no_values.columns)
+        self._next_id, self._next_arrival = file_id + 1, self._next_arrival + 1
+        self.files[file_id] = asdict(file.facts) | {
+            "file_id": file_id,
+            "station_id": self.station_id,
+            "member": recording.member,
+            "loaded_at": now,
+            "format": recording.format,
+            "kind": recording.kind,
+            "source_station": recording.source_station,
+            "rows": len(times),
+            "unreadable_rows": recording.bad_line_count,
+            "step_s": recording.step_s,
+            "first_time_utc": times[0],
+            "last_time_utc": times[-1],
+            "clock": recording.clock,
+            "site": json.dumps(asdict(recording.site)),
+            "channel_keys": channel_keys,
+            "notices": list(recording.notices),
+            "program_version": __version__,
+        }

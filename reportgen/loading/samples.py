@@ -1,0 +1,46 @@
+"""Lays a station's values out by channel and time for cleaning, and puts the flags beside them afterwards."""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from reportgen.cleaning.sensors import FLAGS, Mast, Sensor
+
+
+class Samples:
+    """Of several values for one channel and time, the one that arrived last is in force."""
+
+    def __init__(self, values: pl.DataFrame, channels: list[dict[str, Any]], step_s: int) -> None:
+        times_us = values["time_utc"].to_physical()
+        every_us = times_us.unique().sort().to_numpy()
+        keys = np.array([row["channel_key"] for row in channels], np.int32)
+        shape = (len(keys), len(every_us))
+        cells = np.searchsorted(keys, values["channel_key"].to_numpy()) * shape[1]
+        cells += np.searchsorted(every_us, times_us.to_numpy())
+        self.superseded = values.clear()
+        if values["file_id"].min() != values["file_id"].max():
+            rank = values.select(pl.col("arrival").cast(pl.Int64) * 2**31 + pl.col("file_id")).to_series().to_numpy()
+            highest = np.zeros(shape[0] * shape[1], np.int64)
+            np.maximum.at(highest, cells, rank)
+            holds = rank == highest[cells]
+            self.superseded, values, cells = values.filter(~holds), values.filter(holds), cells[holds]
+        self._in_force, self._cells = values, cells
+        grid, suspect = np.full(shape, np.nan), np.zeros(shape, bool)
+        grid.ravel()[cells] = values["value"].to_numpy()
+        suspect.ravel()[cells[values["suspect"].to_numpy()]] = True
+        self._sensors = [_sensor(row, channels, own) for row, own in zip(channels, grid, strict=True)]
+        for sensor, own in zip(self._sensors, suspect, strict=True):
+            sensor.flag("source", own)
+        self.mast = Mast(every_us // 1_000_000, step_s, list(self._sensors))
+
+    def flagged(self) -> pl.DataFrame:
+        """The values in force, with the flags that cleaning has set in the mast."""
+        codes = np.concatenate([sensor.flags for sensor in self._sensors])[self._cells]
+        return self._in_force.with_columns(flag=pl.Series([None, *FLAGS[1:]], dtype=pl.Categorical).gather(codes))
+
+
+def _sensor(row: dict[str, Any], channels: list[dict[str, Any]], values: Any) -> Sensor:
+    parents = (r["channel"] for r in channels if (r["column_name"], r["height_m"]) == (row["parent"], row["height_m"]))
+    facts = (row[name] for name in ("channel_key", "channel", "quantity", "height_m", "boom_deg"))
+    return Sensor(*facts, next(parents, None), values)  # type: ignore[call-arg]
