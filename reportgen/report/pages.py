@@ -1,13 +1,17 @@
 """Fills the templates, and makes the HTML into one self-contained file."""
 
 import base64
+import contextlib
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
+from importlib.util import cache_from_source
+from pathlib import Path
 from typing import Any
 
 from jinja2 import ChoiceLoader, DictLoader, Environment, FileSystemLoader, StrictUndefined, TemplateError
+from jinja2.bccache import Bucket, FileSystemBytecodeCache
 from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import escape
 
@@ -20,6 +24,7 @@ from reportgen.report.tables import column_shares, row
 from reportgen.resources import resource
 from reportgen.results.assessment import Assessment
 from reportgen.settings.station import Branding, Document
+from reportgen.version import __version__
 
 FONTS_TOKEN = "/*fonts*/"
 
@@ -32,6 +37,17 @@ class Page:
     charts: tuple[ChartSlot, ...]
 
 
+class _CompiledTemplates(FileSystemBytecodeCache):
+    """Keeps our own templates' bytecode where Python keeps this module's. Compiling is most of the cost of a page."""
+
+    def __init__(self) -> None:
+        super().__init__(str(Path(cache_from_source(__file__)).parent), f"template-{__version__}-%s.cache")
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        with contextlib.suppress(OSError):  # a read-only installation compiles them each time
+            super().dump_bytecode(bucket)
+
+
 @cache
 def _environment(overrides: tuple[tuple[str, str], ...]) -> Environment:
     loader = ChoiceLoader([DictLoader(dict(overrides)), FileSystemLoader(resource("templates"))])
@@ -39,6 +55,7 @@ def _environment(overrides: tuple[tuple[str, str], ...]) -> Environment:
     environment = kind(
         loader=loader,
         autoescape=True,
+        bytecode_cache=None if overrides else _CompiledTemplates(),
         optimized=False,  # a template is filled once, so folding its constants only costs time
         undefined=StrictUndefined,
         finalize=lambda value: numbers.DASH if value is None else value,
