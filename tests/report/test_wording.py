@@ -1,0 +1,44 @@
+import re
+import shutil
+from pathlib import Path
+
+import polars as pl
+import pytest
+
+import reportgen
+from reportgen.resources import resource
+from tests.support import load, record, write
+
+SIDES = re.compile(r"\((?:left|right)\)|\b(?:on|at|to) the (?:left|right)\b|\b(?:left|right)-hand|\b(?:Left|Right):")
+
+
+def test_no_caption_places_a_chart_left_or_right():
+    """A phone stacks the two charts of a figure."""
+    texts = {path.name: path.read_text() for path in resource("templates").rglob("*.html")}
+    assert len(texts) > 20
+    assert [name for name, text in texts.items() if SIDES.search(text)] == []
+
+
+def test_a_sentence_on_pooled_months_claims_nothing_of_a_single_month():
+    frame = record(24 * 731)
+    first_june = pl.col("time").dt.strftime("%Y-%m") == f"{frame['time'][0].year}-06"
+    load(frame.with_columns(pl.col("ws_80m") * pl.when(first_june).then(0.5).otherwise(1.5)))
+    text = " ".join(reportgen.render("s", formats=["html"])["html"].read_text().split())
+    assert "Every calendar month of the record averages at least 300 W/m² there. These means pool the years" in text
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
+def test_on_a_phone_the_index_shows_its_warnings_and_links(cli):
+    from playwright.sync_api import sync_playwright
+
+    write(record(10), "mast.csv")
+    Path("reportgen.toml").write_text('[stations.a_mast_with_a_rather_long_name_and_no_spaces]\nfiles = ["mast.csv"]\n')
+    cli("run --format html,json")
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        for width in (320, 390, 768, 1210):
+            page.set_viewport_size({"width": width, "height": 800})
+            page.goto(Path("reports/index.html").absolute().as_uri())
+            boxes = [item.bounding_box() for item in page.locator(".warning, .files a").all()]
+            assert len(boxes) >= 3
+            assert all(0 <= box["x"] < box["x"] + box["width"] <= width for box in boxes), width
