@@ -83,7 +83,8 @@ class Search:
 
     def _best_of(self, points: Iterable[tuple[int, float, float]], best: Mix | None = None) -> Mix | None:
         for point in points:
-            best = self.completed(*point, best.yearly_cost * (1 - 1e-9) if best else np.inf) or best
+            tie = 1e-9 if best and point[2] < best.battery.power_kw else -1e-9  # at equal cost, less power wins
+            best = self.completed(*point, best.yearly_cost * (1 + tie) if best else np.inf) or best
         return best
 
     def cheapest_battery(self, turbines: int, pv_kw: float, best: Mix | None = None) -> Mix | None:
