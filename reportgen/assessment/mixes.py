@@ -36,6 +36,8 @@ def _costs(site: Site, supply: Supply, record: Timeline, finance: Finance) -> tu
         f"{lives}; unless given, their running costs are {OPEX_SHARE:.0%} of the capital a year. "
         "Every number of turbines has the losses of a farm like this one, and no surplus is sold.",
     )
+    if not battery.capex_per_kw:
+        site.assume("Storage", "Without battery.capex_per_kw, the search takes the battery's power as free.")
     return capital, Costs(
         turbine=yearly(capital.turbine, terms.lifetime_years, turbine_opex),
         pv_kw=yearly(pv_capex, pv.lifetime_years, pv.opex_per_kw_year) if pv and pv_capex else 0.0,

@@ -62,7 +62,8 @@ def _wind(site: Site, supply: Supply) -> _Wind:
     splits |= {speed for speed, _ in site.settings.reliability.availability_by_speed}
     if site.settings.states.source("speed_edges_ms") == "default" and site.settings.reliability.state_power == "mean":
         # Power doubles within 1 m/s on the steep part, so wider states would make the LOLP jump by whole points.
-        splits |= set(np.arange(np.ceil(curve.cut_in_ms), plant.facts.rated_ms, 0.25).tolist())
+        width_ms = 0.1 if supply.is_spread else 0.25  # a wide state would round the spread speeds again
+        splits |= set(np.arange(np.ceil(curve.cut_in_ms), plant.facts.rated_ms, width_ms).round(2).tolist())
     edges_ms = np.array(sorted({*site.row.speed_edges_ms, *splits}))
     hub.sql.use_hourly(frame.with_columns(speed_ms=speed_ms))
     counts = count_array(
@@ -74,8 +75,7 @@ def _wind(site: Site, supply: Supply) -> _Wind:
         raise UnavailableError(f"A chain needs {MIN_TRANSITIONS} unbroken pairs of hourly means.")
     if supply.is_spread:
         site.assume("Reliability", "The speeds are rounded, so each is spread evenly over its step.", "measured")
-    is_net = site.settings.reliability.apply_losses
-    power_kw = supply.running_kw if is_net else plant.free_kw(real_ms, density) / plant.turbines
+    power_kw = supply.running_kw if site.settings.reliability.apply_losses else supply.free_kw
     return _Wind(edges_ms, markov.states_of(speed_ms, edges_ms), power_kw, markov.fit_chain(counts))
 
 

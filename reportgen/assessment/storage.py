@@ -137,6 +137,7 @@ def assess_storage(site: Site, supply: Supply, long_term: LongTerm | None, finan
         vars(found) | vars(battery),
         load_kw=demand.mean_kw,
         pv_peak_kw=pv_peak_kw,
+        irradiance_source=record.sun_source,
         step_s=supply.hourly.step_s,
         record_h=len(demand.kw) * demand.step_h,
         is_annual=not missing_months(record.times.dt.month(), supply.hourly.step_s),

@@ -60,12 +60,19 @@ class Supply:
         return self.hub.to_long_term(self.hourly.speed_ms)
 
     @cached_property
+    def free_kw(self) -> Floats:
+        """A turbine that is up, before any loss."""
+        return self.plant.free_kw(self.speed_ms, floats(self.hourly.frame["air_density_kgm3"])) / self.plant.turbines
+
+    @cached_property
     def running_kw(self) -> Floats:
-        """A turbine that is up, after its wakes and every other loss. They act on each record, not on the mean."""
-        direction_deg = floats(self.hub.records["direction_deg"])
-        farm_kw = self.plant.waked_kw(self._record_speed_ms, self.hub.air_density_kgm3, direction_deg)
-        kept = self.plant.kept(without=("turbine_availability_pct",))
-        return self._hourly_mean(farm_kw) * kept / self.plant.turbines
+        """The same after every other loss. Wakes are found record by record, since the wind turns within an hour."""
+        wind = self._record_speed_ms, self.hub.air_density_kgm3
+        free_kw = self._hourly_mean(self.plant.free_kw(*wind))
+        waked_kw = self._hourly_mean(self.plant.waked_kw(*wind, floats(self.hub.records["direction_deg"])))
+        after_wakes = np.divide(waked_kw, free_kw, np.ones(len(free_kw)), where=free_kw > 0)
+        hourly_kw = np.minimum(self.free_kw * after_wakes, self.plant.facts.rated_kw)
+        return np.asarray(hourly_kw * self.plant.kept(without=("turbine_availability_pct",)))
 
     @property
     def turbine_kw(self) -> Floats:
@@ -73,7 +80,7 @@ class Supply:
         return self.running_kw * self.site.settings.turbine_availability
 
 
-def by_calendar(known: pl.DataFrame, times: pl.Series, same_years: bool = True) -> Floats:
+def by_calendar(known: pl.DataFrame, times: pl.Series) -> Floats:
     """The `value` of an hourly frame at other times, from any year.
 
     A time takes its own hour if that is known, else the latest of the same date and hour, else the mean of its month
@@ -87,7 +94,7 @@ def by_calendar(known: pl.DataFrame, times: pl.Series, same_years: bool = True) 
         (["month", "hour"], pl.mean),
         (["hour"], pl.mean),
     ]
-    for keys, pick in matches[0 if same_years else 1 :]:
+    for keys, pick in matches:
         if found["value"].has_nulls():
             found = found.join(known.group_by(keys).agg(near=pick("value")), keys, "left", maintain_order="left")
             found = found.with_columns(value=pl.coalesce("value", "near")).drop("near")

@@ -28,6 +28,7 @@ class Timeline:
     demand: Demand
     turbine_kw: Floats  # one turbine after all losses
     sun: Floats | None  # 1 kW of PV, after its availability
+    sun_source: str | None = None  # measured or table
 
     @property
     def year(self) -> Ints:
@@ -68,20 +69,21 @@ def _sun_from_table(site: Site, table: list[tuple[float, float]], times: pl.Seri
 def record_timeline(site: Site, supply: Supply) -> Timeline:
     """An hour without measured sun is a gap, as one without wind is."""
     hourly, table = supply.hourly, site.extras.irradiance_table
-    rows, pv_kw = np.arange(hourly.frame.height), None
+    rows, pv_kw, source = np.arange(hourly.frame.height), None, None
     if site.settings.pv and (measured := measured_sun(site, hourly)) is not None:
         rows, pv_kw = measured["row"].to_numpy(), _per_peak_kw(site, floats(measured["irradiance_wm2"]))
+        source = "measured"
     elif site.settings.pv and table:
-        pv_kw = _sun_from_table(site, table, hourly.frame["time_local"], hourly.step_s)
+        pv_kw, source = _sun_from_table(site, table, hourly.frame["time_local"], hourly.step_s), "table"
         site.assume(
             "Storage",
             "The irradiance table has no order in time. Its values are dealt to the hours by the sun's height, with "
-            "cloud that changes by the day and has no link to the wind.",
+            "cloud that lasts three days at a time and has no link to the wind.",
         )
     elif site.settings.pv:
-        site.assume("Storage", "The PV system is left out, since no irradiance is known.", "measured")
+        site.omitted["storage.pv"] = "The PV system is left out, since no irradiance is known."
     times = hourly.frame["time_local"][rows]
-    return Timeline(times, _demand(site, times, hourly.step_s), supply.turbine_kw[rows], pv_kw)
+    return Timeline(times, _demand(site, times, hourly.step_s), supply.turbine_kw[rows], pv_kw, source)
 
 
 def _from_speeds(site: Site, supply: Supply, record: Timeline, times: pl.Series, speed_ms: Floats) -> Timeline:
@@ -102,15 +104,30 @@ def _from_speeds(site: Site, supply: Supply, record: Timeline, times: pl.Series,
     return Timeline(times, _demand(site, times, hourly.step_s), turbine_kw, pv_kw)
 
 
-def _reference_hours(site: Site, long_term: LongTerm) -> pl.DataFrame | None:
-    """`time_local` and `speed_ms` of the main reference's kept years, on the site's clock."""
+def _reference_hours(site: Site, supply: Supply, long_term: LongTerm) -> pl.DataFrame | None:
+    """`time_local` and `speed_ms` of the site through the main reference's years.
+
+    A reference is smoother than the site, which lengthens its lulls. So what a line through it leaves unexplained in
+    the shared hours is added to every year, by date and hour.
+    """
     data = next(data for data in site.extras.references if data.row.station_id == long_term.reference)
     if max(data.row.step_s, site.row.step_s) > 3600:
         return None
     shift = timedelta(seconds=site.row.utc_offset_s, hours=long_term.applied_offset_h)
-    wind = data.frames["wind"].filter(height_m=long_term.reference_height_m)
+    wind = data.frames["wind"].filter(
+        pl.col("time_utc").dt.year().is_between(long_term.from_year, long_term.to_year),
+        height_m=long_term.reference_height_m,
+    )
     hours = wind.group_by(time_local=(pl.col("time_utc") + shift).dt.truncate("1h")).agg(pl.mean("speed_ms"))
-    return hours.sort("time_local")
+    hours = hours.sort("time_local")
+    both = supply.hourly.frame.select("time_local", site_ms=supply.speed_ms).join(
+        hours, "time_local", maintain_order="left"
+    )
+    if both["speed_ms"].n_unique() < 2:
+        return None
+    slope = float(np.polyfit(floats(both["speed_ms"]), floats(both["site_ms"]), 1)[0])
+    rest = both.select("time_local", value=pl.col("site_ms") - slope * pl.col("speed_ms"))
+    return hours.with_columns(speed_ms=slope * pl.col("speed_ms") + pl.Series(by_calendar(rest, hours["time_local"])))
 
 
 def many_years(site: Site, supply: Supply, record: Timeline, long_term: LongTerm | None) -> tuple[str, Timeline]:
@@ -119,7 +136,7 @@ def many_years(site: Site, supply: Supply, record: Timeline, long_term: LongTerm
         return "record", record
     lacks_months = record.times.dt.month().n_unique() < 12 or bool(site.station.missing_months)
     if long_term and not (lacks_months and record.sun is not None):
-        hours = _reference_hours(site, long_term)
+        hours = _reference_hours(site, supply, long_term)
         if hours is not None:
             timeline = _from_speeds(site, supply, record, hours["time_local"], floats(hours["speed_ms"]))
             if len(timeline.whole_years()) >= YEARS_FOR_SPREAD:

@@ -4,6 +4,8 @@ import numpy as np
 
 from reportgen.models.arrays import Floats
 
+_CLOUD_DAYS = 3
+
 
 def sine_of_elevation(solar_s: Floats, latitude: float) -> Floats:
     """sin φ sin δ + cos φ cos δ cos ω, at seconds of solar time since 1970."""
@@ -19,8 +21,8 @@ def in_order_of_time(
     levels_wm2: Floats, shares: Floats, solar_s: Floats, latitude: float, random: np.random.Generator
 ) -> Floats:
     """Deals the levels, each with its share, to the times: the higher the sun and the clearer the day, the more."""
-    day = (solar_s // 86400 - solar_s.min() // 86400).astype(np.int64)
-    brightness = sine_of_elevation(solar_s, latitude) * random.uniform(0.3, 1, day.max() + 1)[day]
+    spell = ((solar_s // 86400 - solar_s.min() // 86400) // _CLOUD_DAYS).astype(np.int64)
+    brightness = sine_of_elevation(solar_s, latitude) * random.uniform(0.3, 1, spell.max() + 1)[spell]
     ranks = np.argsort(np.argsort(brightness, kind="stable"), kind="stable")
     rising = np.argsort(levels_wm2)
     below = np.cumsum(shares[rising])

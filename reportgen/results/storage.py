@@ -67,6 +67,7 @@ class Storage(Result, table="storage"):
     power_kw: A[float, "The limit on charging and on discharging."]
     round_trip: A[float, "Energy out over energy in."]
     pv_peak_kw: A[float, "PV power at 1,000 W/m²; 0 without PV."]
+    irradiance_source: A[str | None, "measured, or table for a distribution that was given an order in time."]
     step_s: int
     record_h: A[float, "Hours that were dispatched."]
     is_annual: A[bool, "False if calendar months are missing: the figures then hold for the others only."]
