@@ -12,6 +12,7 @@ from reportgen.assessment.energy import assess_energy
 from reportgen.assessment.evidence import assess_evidence
 from reportgen.assessment.fits import assess_distributions, assess_heights, period_fits
 from reportgen.assessment.hub import RECORD_COLUMNS, Hub, hub_records
+from reportgen.assessment.investment import assess_investment
 from reportgen.assessment.long_term import assess_long_term
 from reportgen.assessment.plant import plant_for
 from reportgen.assessment.quality import assess_quality, note_data_assumptions, provenance
@@ -74,6 +75,7 @@ def assess_station(site: Site, open_sql: OpenSql, issued_at: datetime) -> tuple[
         hub_wind = hub.hourly.frame.select("height_m", "time_local", "speed_ms", "direction_deg")
     quality = assess_quality(site)
     evidence = assess_evidence(site, quality, shear, long_term)
+    finance, options, storage = assess_investment(site, hub, plant, long_term, energy, matching, evidence)
     findings = Findings(evidence, quality, shear, climate, turbulence, long_term, energy, matching, extreme)
     assessment = Assessment(
         schema_version=SCHEMA_VERSION,
@@ -96,6 +98,9 @@ def assess_station(site: Site, open_sql: OpenSql, issued_at: datetime) -> tuple[
         matching=matching,
         extreme_wind=extreme,
         reliability=reliability,
+        storage=storage,
+        finance=finance,
+        options=options,
         markov=markov,
         synthesis=synthesis,
         provenance=provenance(site),

@@ -5,6 +5,7 @@ from typing import Annotated as A
 
 from reportgen.results.climate import Climate, DistributionFit, Height, Turbulence
 from reportgen.results.energy import Energy
+from reportgen.results.finance import Finance, Option
 from reportgen.results.long_term import LongTerm
 from reportgen.results.markov import Markov, Synthesis
 from reportgen.results.quality import Quality
@@ -12,6 +13,7 @@ from reportgen.results.reliability import Reliability
 from reportgen.results.shape import Result
 from reportgen.results.shear import Shear
 from reportgen.results.site import Assumption, Evidence, Provenance, Station, Verdict
+from reportgen.results.storage import Storage
 from reportgen.results.turbines import ExtremeWind, Matching
 
 SCHEMA_VERSION = 1
@@ -47,6 +49,9 @@ class Assessment(Result, table="reports"):
     matching: Matching | None
     extreme_wind: ExtremeWind | None
     reliability: Reliability | None
+    storage: Storage | None
+    finance: Finance | None
+    options: tuple[Option, ...] | None
     markov: Markov | None
     synthesis: Synthesis | None
     provenance: Provenance

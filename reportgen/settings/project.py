@@ -25,6 +25,7 @@ _PATH_KEYS = ("metadata", "log", "curve", "file", "irradiance_table", "logo", "t
 _ALTERNATIVES = {
     "turbine": ({"model"}, {"curve"}, {"rated_kw", *SPEED_KEYS}),
     "demand": ({"load_kw"}, {"file"}),
+    "finance": ({"debt_pct"}, {"dscr"}),
 }
 
 

@@ -8,8 +8,9 @@ from reportgen.settings.base import FilePath, Height, Many, Positive, Section, T
 from reportgen.settings.cleaning import Cleaning
 from reportgen.settings.estimate import LongTerm, Shear, Uncertainty
 from reportgen.settings.farm import Energy, Losses, Turbine
+from reportgen.settings.finance import Finance
 from reportgen.settings.sensors import Sensor
-from reportgen.settings.supply import Demand, Pv, Reliability
+from reportgen.settings.supply import Battery, Demand, Pv, Reliability
 
 # Keys that change how a file is read, and keys that change what the database derives from the values.
 READING_KEYS = (
@@ -146,6 +147,8 @@ class StationSettings(Section):
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)
     demand: Demand = Field(default_factory=Demand)
     pv: Pv | None = None
+    battery: Battery | None = None
+    finance: Finance | None = None
     reliability: Reliability = Field(default_factory=Reliability)
     monitoring: Monitoring = Field(default_factory=Monitoring)
     branding: Branding = Field(default_factory=Branding)
@@ -174,6 +177,12 @@ class StationSettings(Section):
     @property
     def references(self) -> tuple[str, ...]:
         return (self.reference,) if isinstance(self.reference, str) else tuple(dict.fromkeys(self.reference or ()))
+
+    @model_validator(mode="after")
+    def _debt_within_lifetime(self) -> Self:
+        if self.finance:
+            self.finance.check_lifetime(self.energy.lifetime_years)
+        return self
 
     @property
     def turbine_availability(self) -> float:
