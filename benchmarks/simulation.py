@@ -12,9 +12,10 @@ from measure import required
 
 import reportgen
 from reportgen.assessment import fits
-from reportgen.assessment.site import Extras, Site
+from reportgen.assessment.site import Site
 from reportgen.models import markov, series, synthesis
 from reportgen.models.weather_model import LULL_MS, lull_statistics
+from reportgen.results.inputs import Extras
 from reportgen.settings.station import StationSettings
 from reportgen.store.access import reading
 from reportgen.store.stations import hand_out

@@ -14,6 +14,7 @@ from reportgen.assessment.fits import assess_distributions, assess_heights, peri
 from reportgen.assessment.hub import RECORD_COLUMNS, Hub, hub_records
 from reportgen.assessment.investment import assess_investment
 from reportgen.assessment.long_term import assess_long_term
+from reportgen.assessment.origin import question_origin
 from reportgen.assessment.plant import plant_for
 from reportgen.assessment.quality import assess_quality, note_data_assumptions, provenance
 from reportgen.assessment.reliability import assess_reliability
@@ -48,7 +49,10 @@ def at_hub(site: Site, open_sql: OpenSql) -> Iterator[tuple[Shear, Hub]]:
 def assess_station(site: Site, open_sql: OpenSql, issued_at: datetime) -> tuple[Assessment, pl.DataFrame]:
     """The assessment, and the hourly hub-height series behind its chains."""
     note_data_assumptions(site)
+    for topic, text in site.extras.notices:
+        site.assume(topic, text, "file")
     with at_hub(site, open_sql) as (shear, hub):
+        question_origin(site)
         counts = site.attempt("markov", lambda: count_chains(site, hub))
         heights = assess_heights(site)
         main = next(height for height in heights if height.height_m == site.main_height_m)

@@ -18,6 +18,8 @@ def headline(a: "Assessment") -> dict[str, Any]:
         "p50_mwh": energy and energy.p50_mwh,
         "p90_mwh": energy and energy.p90_mwh and energy.p90_mwh.year_10,
         "capacity_factor": energy and energy.capacity_factor,
+        "lcoe_per_mwh": a.finance and a.finance.cases[0].lcoe_per_mwh,
+        "currency": a.finance and a.finance.currency,
         "warnings": [
             *(f"{name} has no valid values at the end of the record." for name in failed[:4]),
             *([f"Recovery is {a.quality.recovery:.0%}."] if a.quality.recovery < 0.9 else []),

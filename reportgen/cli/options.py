@@ -56,6 +56,9 @@ SourceStation = Annotated[
 Metadata = Annotated[Path | None, _option("--metadata", "FILE", "The mast's IEA Task 43 JSON.", _HINTS)]
 
 Name = Annotated[str | None, _option("--name", "TEXT", "The name that reports show.", _SITE)]
+Kind = Annotated[
+    str | None, _option("--kind", "KIND", "What the data are: measured, modelled, typical_year or synthetic.", _SITE)
+]
 Latitude = Annotated[float | None, _option("--latitude", "DEGREES", "North is positive.", _SITE)]
 Longitude = Annotated[float | None, _option("--longitude", "DEGREES", "East is positive.", _SITE)]
 Elevation = Annotated[float | None, _option("--elevation", "M", "The ground's height above sea level.", _SITE)]
@@ -76,7 +79,8 @@ Formats = Annotated[
 From = Annotated[str | None, _option("--from", "DATE", "Start of the period: 2024, 2024-03 or 2024-03-15.", _REPORT)]
 To = Annotated[str | None, _option("--to", "DATE", "The period's last year, month or day.", _REPORT)]
 Reference = Annotated[
-    str | None, _option("--reference", "STATION", "The long-term reference. assess also takes a file.", _REPORT)
+    list[str] | None,
+    _option("--reference", "STATION", "A long-term reference. assess also takes a file. Repeatable.", _REPORT),
 ]
 Turbine = Annotated[
     str | None, _option("--turbine", "MODEL", "A library turbine, or a .csv or .wtg power curve.", _REPORT)
@@ -103,6 +107,7 @@ _KEYS = {
     "metadata": "metadata",
     "source_station": "source_station",
     "name": "name",
+    "data_kind": "kind",
     "latitude": "latitude",
     "longitude": "longitude",
     "elevation": "elevation_m",

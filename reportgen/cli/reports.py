@@ -72,6 +72,7 @@ def assess(
     source_station: o.SourceStation = None,
     metadata: o.Metadata = None,
     name: o.Name = None,
+    data_kind: o.Kind = None,
     latitude: o.Latitude = None,
     longitude: o.Longitude = None,
     elevation: o.Elevation = None,

@@ -51,7 +51,7 @@ def simulate(
     from reportgen.exports.series import synthetic_wind, write_series
 
     console = Console(quiet)
-    pieces = synthetic_wind(project, station, years, seed, model, step, console)
+    pieces = synthetic_wind(project, station, years, seed, model, step, console, with_origin=True)
     with quiet_on_closed_pipe(), Console(quiet or not out).working(f"Simulating {station}"):
         write_series(pieces, out, out is not None and _ENDINGS.get(out.suffix.lower()) == "parquet", decimals=4)
     if out:

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import IO
 
@@ -11,6 +12,7 @@ import polars as pl
 
 from reportgen.assessment.chains import count_chains
 from reportgen.assessment.hub import RECORD_COLUMNS
+from reportgen.assessment.origin import origin_columns
 from reportgen.assessment.simulation import simulate
 from reportgen.assessment.site import Site, UnavailableError
 from reportgen.assessment.station import at_hub
@@ -50,7 +52,9 @@ def synthetic_wind(
     model: str,
     step: str | None,
     listener: Listener,
+    with_origin: bool = False,
 ) -> Iterator[pl.DataFrame]:
+    """`with_origin` adds the columns by which a file of it is known again for what it is."""
     if model not in MODELS:
         raise UsageError(f"there is no model {model!r}.{nearest(model, MODELS)} The models are {listed(MODELS)}.")
     if step is not None and step not in STEPS_S:
@@ -61,8 +65,9 @@ def synthetic_wind(
         seed = site.settings.seed if seed is None else seed
         pieces = simulate(site, hub.hourly, count_chains(site, hub), model, years, STEPS_S.get(step or ""), seed)
         first = next(pieces)  # a model that cannot be fitted says so before any file is opened
-    yield first
-    yield from pieces
+        origin = origin_columns(site, site.hub_height_m, simulated=True)
+    for piece in chain([first], pieces):
+        yield piece.with_columns(height_m=float(site.hub_height_m)).with_columns(**origin) if with_origin else piece
 
 
 def _write_csv(pieces: Iterable[pl.DataFrame], file: IO[bytes], decimals: int | None) -> None:
@@ -154,6 +159,7 @@ def export(
                 "air_density_kgm3",
             )
         if kind != "tab":
+            records = records.with_columns(**origin_columns(site, site.hub_height_m if hub else None))
             write_series(records.with_columns(pl.col(pl.Float64).round(6)).iter_slices(500_000), out, kind == "parquet")
         elif out is None:
             sys.stdout.buffer.write(_tab(site, records, listener).encode())

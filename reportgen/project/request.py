@@ -95,6 +95,11 @@ def make_request(project: Project, resolved: Resolved, stations: Collection[str]
     station_id, settings, hashes = resolved.station_id, resolved.settings, []
     place = partial(project.key_place, station_id)
 
+    notices: list[tuple[str, str]] = []
+
+    def notifier(topic: str, path: Path) -> Callable[[str], None]:
+        return lambda text: notices.append((topic, f"{path.name}: {text}"))
+
     def content(path: Path) -> bytes:
         data = read_bytes(path)
         hashes.append(hashlib.sha256(data).hexdigest())
@@ -115,15 +120,17 @@ def make_request(project: Project, resolved: Resolved, stations: Collection[str]
         curve = _library_curve(turbine.model or DEFAULT_MODEL, place("turbine"))
     if path := settings.demand.file:
         with blaming(f"{place('demand')}.file: {path}", UsageError):
-            load = side_tables.read_load(content(path), path.name, settings.date_order)
+            load = side_tables.read_load(content(path), path.name, settings.date_order, notifier("Load", path))
     if settings.pv and (path := settings.pv.irradiance_table):
         with blaming(f"{place('pv')}.irradiance_table: {path}", UsageError):
-            irradiance = side_tables.read_irradiance_table(content(path), path.name)
+            irradiance = side_tables.read_irradiance_table(content(path), path.name, notifier("PV", path))
     assets = read_assets(settings, place)
     # Paths are left out, so that running from another folder redoes nothing; the files' hashes stand for them.
     given = _without_paths(settings.model_dump(exclude_unset=True, exclude={"files", "monitoring", *READING_KEYS}))
     digest = digest_of(given, hashes, vars(assets), _program_digest())
-    return Request(Extras(curve, load, irradiance), assets, project.options.formats, period, digest)
+    return Request(
+        Extras(curve, load, irradiance, notices=tuple(notices)), assets, project.options.formats, period, digest
+    )
 
 
 def _without_paths(keys: Keys) -> Keys:

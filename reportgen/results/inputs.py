@@ -69,6 +69,7 @@ class Extras:
     load: pl.DataFrame | None = None
     irradiance_table: list[tuple[float, float]] | None = None
     references: tuple[StationData, ...] = ()
+    notices: tuple[tuple[str, str], ...] = ()  # what was assumed in reading those files, each with its topic
 
     @property
     def reference(self) -> StationData | None:

@@ -36,7 +36,7 @@ _REPORT_VIEWS = {
     "source_files": ("*", "file_id"),
 }
 _REFERENCE_VIEWS = {"wind": "height_m, time_utc, speed_ms, direction_deg, year, month", "source_files": "*"}
-SERIES_VIEWS = ("wind", "turbulence", "channels")
+SERIES_VIEWS = ("wind", "turbulence", "channels", "source_files")
 _spare: list[Database] = []
 
 
