@@ -77,7 +77,8 @@ def cheapest_mixes(
         raise UnavailableError(f"The search for it needs {' and '.join(missing)}.")
     if finance is None or missing_months(record.times.dt.month(), supply.hourly.step_s):
         raise UnavailableError("The season that was not measured may be the one that decides the size.")
-    assert target is not None
+    if target is None or target >= 1:
+        raise UnavailableError("A target of 100% is met with no supply at all.")
     capital, yearly = _costs(site, supply, record, finance)
     # The losses of a lone turbine hold no wakes, which two or more would have.
     is_lone = supply.plant.turbines == 1 and settings.losses.wake_pct is None
@@ -97,7 +98,8 @@ def cheapest_mixes(
     found = sorted(((key, mix) for key, mix in mixes.items() if mix), key=lambda entry: entry[1].yearly_cost)
     if not found:
         raise UnavailableError(f"No mix meets the target, even with {MOST_OVERBUILD} times the load's energy.")
-    # Should another line beat the search, it is the cheapest.
-    best, others = found[0][1], [(key, mix) for key, mix in found if key != "cheapest"]
-    shown = [("cheapest", best), *((key, mix) for key, mix in others if mix != best)]
-    return tuple(_row(key, mix, search, capital) for key, mix in shown)
+    shown = {found[0][1]: "cheapest"}  # should another line beat the search, it is the cheapest
+    for key, mix in found:
+        if key != "cheapest":
+            shown.setdefault(mix, key)
+    return tuple(_row(key, mix, search, capital) for mix, key in shown.items())

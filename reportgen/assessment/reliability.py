@@ -187,8 +187,7 @@ def _shortfalls(hourly: Hourly, farm: Farm, wind: _Wind, load_kw: float) -> Shor
 def _study_load(site: Site, illustrative_kw: float) -> tuple[Levels, bool]:
     """The load behind the curves and cases, and whether the user set it."""
     if (file := site.extras.load) is not None:
-        text = f"The load is the {file.height:,} values of the load file, in kW unless its header says otherwise."
-        site.assume("Reliability", text, "configured")
+        site.assume("Reliability", f"The load is the {file.height:,} values of the load file.", "configured")
         return Levels(*series.levels(floats(file["load_kw"]), np.ones(file.height), 1000)), True
     if site.settings.demand.load_kw:
         return reliability.constant(site.settings.demand.load_kw), True

@@ -37,7 +37,7 @@ def _check_record(site: Site, supply: Supply) -> None:
         )
     if hourly.days < MIN_DAYS:
         raise UnavailableError(f"A battery needs {MIN_DAYS} days of hourly means; there are {span_words(hourly.days)}.")
-    by_time_of_day = np.bincount(hourly.hour * 3600 // hourly.step_s, minlength=86400 // hourly.step_s)
+    by_time_of_day = np.bincount(hourly.hour * 3600 // SLOWEST_STEP_S, minlength=86400 // SLOWEST_STEP_S)
     if by_time_of_day.min() < 0.25 * by_time_of_day.max():
         raise UnavailableError(
             "Some hours of the day were seldom measured, and a battery's charge depends on them all."

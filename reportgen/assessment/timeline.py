@@ -89,11 +89,10 @@ def record_timeline(site: Site, supply: Supply) -> Timeline:
 def _from_speeds(site: Site, supply: Supply, record: Timeline, times: pl.Series, speed_ms: Floats) -> Timeline:
     """Another wind, in the site's terms: each hour of the day takes the site's own distribution of power, by rank."""
     hourly, hour = supply.hourly, times.dt.hour().to_numpy()
-    steps_a_day = 86400 // hourly.step_s
-    own_part, part = hourly.hour * steps_a_day // 24, hour.astype(np.int64) * steps_a_day // 24
     site_kw, turbine_kw = supply.turbine_kw, np.zeros(len(times))
-    for step in np.unique(part):
-        own, other = np.flatnonzero(own_part == step), np.flatnonzero(part == step)
+    for each in np.unique(hour):
+        apart_h = np.abs(hourly.hour - each)  # an hour that was never measured borrows from its neighbours
+        own, other = np.flatnonzero(apart_h == apart_h.min()), np.flatnonzero(hour == each)
         own, other = own[np.argsort(supply.speed_ms[own])], other[np.argsort(speed_ms[other], kind="stable")]
         below = np.cumsum(hourly.weights[own])
         ranks = np.searchsorted(below, (np.arange(len(other)) + 0.5) / len(other) * below[-1])
