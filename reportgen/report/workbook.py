@@ -6,6 +6,7 @@ from typing import Any
 
 import xlsxwriter
 
+from reportgen.report import cash_flow_sheet
 from reportgen.results.assessment import Assessment
 from reportgen.results.shape import table_shapes
 
@@ -23,6 +24,11 @@ _HEADLINE = (
     ("P90 over the lifetime (MWh a year)", "energy.p90_mwh.lifetime"),
     ("Capacity factor", "energy.capacity_factor"),
     ("Loss-of-load probability", "reliability.lolp"),
+    ("The same after all losses, at the study load", "reliability.after_losses.lolp"),
+    ("The same with any PV and the battery", "storage.lolp"),
+    ("Currency", "finance.currency"),
+    ("Real LCOE at P50 (a MWh)", "finance.cases.0.lcoe_per_mwh"),
+    ("Equity IRR at P50", "finance.cases.0.equity_irr"),
 )
 
 
@@ -44,11 +50,11 @@ def workbook_bytes(document: dict[str, Any]) -> bytes:
             sheet.write_string(row, column, "; ".join(map(str, value)) if isinstance(value, list) else value)
 
     summary = book.add_worksheet("summary")
-    summary.set_column(0, 1, 36)
+    summary.set_column(0, 1, 42)
     for row, (label, path) in enumerate(_HEADLINE):
         value: Any = document
         for key in path.split("."):
-            value = value and value[key]
+            value = value and value[int(key) if key.isdigit() else key]
         put(summary, row, 0, label)
         put(summary, row, 1, value)
     summary.write_row(len(_HEADLINE) + 1, 0, ("Sheet", "What it holds"), bold)
@@ -58,12 +64,15 @@ def workbook_bytes(document: dict[str, Any]) -> bytes:
         summary.write_url(position, 0, f"internal:{shape.name}!A1", string=shape.name)
         put(summary, position, 1, shape.description)
         sheet = book.add_worksheet(shape.name)
+        legend += [(shape.name, c.name, c.description) for c in shape.columns if c.member.depth < 2]
+        if shape.name == cash_flow_sheet.SHEET:
+            cash_flow_sheet.write_cash_flows(book, sheet, document)
+            continue
         sheet.freeze_panes(1, 0)
         # A matrix has a sheet of its own, with a row for each cell.
         for at, (index, column) in enumerate((i, c) for i, c in enumerate(shape.columns) if c.member.depth < 2):
             sheet.write_string(0, at, column.name, bold)
             sheet.set_column(at, at, max(len(column.name) + 2, 18 if column.member.kind in (str, datetime) else 11))
-            legend.append((shape.name, column.name, column.description))
             for row, values in enumerate(rows, 1):
                 put(sheet, row, at, values[index], column.member.kind is datetime)
     columns = book.add_worksheet("columns")
