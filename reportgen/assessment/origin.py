@@ -2,60 +2,78 @@
 
 import json
 import math
+from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
 import polars as pl
 
 from reportgen.assessment.site import Concern, Site, floats
+from reportgen.readers.guesses import is_too_windy, too_windy
 from reportgen.readers.types import Doubt
 from reportgen.results.inputs import StationData
 
 TYPICAL_ALPHA, ALPHA_ERROR = 0.17, 0.07
 # A ridge can be half as windy again as a reanalysis. Knots, the nearest wrong unit, give 1.94.
-SUSPECT_RATIO = 1.5
+SUSPECT_RATIO, AGREEING_RATIO = 1.5, 1.25
+SAME_HEIGHT = 0.05  # as the logarithm of a ratio
 # The correlation of one hour's change with the next hour's is at most 0.12 on the public masts, buoys and stations,
 # and 0.25 to 0.72 in ERA5 and MERRA-2. That of the speeds themselves is at most 0.95 on the former.
 SMOOTH_CHANGES, SMOOTH_SPEEDS = 0.2, 0.965
 LEAST_HOURS = 200
 UNKNOWN_ORIGIN_PCT = 5.0  # half of what a known model carries
 
-# By code: the row in the table of evidence, its finding, the share of the energy at stake, and the remedy.
-_GUESSES = {
-    "unit": ("Unit", "assumed, and in doubt", 1.0, "Confirm the unit of the speeds, and give it with --unit."),
-    "column": ("Speed column", "guessed", 0.9, "Confirm which column is the mean wind, and name it with --speed."),
-    "height": ("Stated height", "none", 0.8, "Confirm the anemometer's height, and give it with --height."),
-    "derived": ("Source record", "derived from another record", 0.1, "Assess the record that this one was made from."),
+_SMOOTH = (
+    "The record is only taken as measured: its file names no source, and it is as smooth as a weather model's "
+    "output. --kind measured or --kind modelled settles it."
+)
+# By the doubt's code, which supplies the risk and the grade. A wrong unit, column or height outweighs all else.
+_CONCERNS = {
+    code: Concern(name, "", cost, finding=finding, remedy=remedy, speed_pct=UNKNOWN_ORIGIN_PCT * (code == "origin"))
+    for code, name, cost, finding, remedy in (
+        ("unit", "Unit", 1.0, "assumed, and in doubt", "Confirm the unit of the speeds, and give it with --unit."),
+        ("column", "Speed column", 0.9, "in doubt", "Confirm which column is the mean wind, and name it with --speed."),
+        ("height", "Stated height", 0.8, "none", "Confirm the anemometer's height, and give it with --height."),
+        ("origin", "Origin", 0.2, "only taken as measured", "Confirm the record's source, and state it with --kind."),
+        ("derived", "Source record", 0.1, "derived from another", "Assess the record that this one was made from."),
+    )
 }
 
 
-def stored_doubts(site: Site) -> list[Doubt]:
-    """The readers' doubts about the station's files, the gravest first."""
+def _stored_doubts(site: Site) -> dict[str, Doubt]:
+    """Of the readers' doubts about the station's files, the gravest of each code."""
     texts = site["source_files"]["doubts"].drop_nulls().unique(maintain_order=True)
-    doubts = dict.fromkeys(Doubt(**entry) for text in texts for entry in json.loads(text))
-    height_assumed = site["channels"].filter(quantity="speed")["height_assumed"].any()  # a later file may settle it
-    standing = (doubt for doubt in doubts if doubt.code != "height" or height_assumed)
-    return sorted(standing, key=lambda doubt: doubt.allows, reverse=True)
+    doubts = sorted((Doubt(**entry) for text in texts for entry in json.loads(text)), key=lambda doubt: doubt.allows)
+    return {doubt.code: doubt for doubt in doubts}
+
+
+def _standing_doubts(site: Site) -> dict[str, Doubt]:
+    """The stored doubts, tested again on the whole record and against the references."""
+    doubts = _stored_doubts(site)
+    doubts.pop("mean", None)  # one file may have met a storm
+    if not site["channels"].filter(quantity="speed")["height_assumed"].any():  # a later file settled it
+        doubts.pop("height", None)
+    if "unit" in doubts and doubts["unit"].allows == "A":
+        doubts["unit"] = _against_unit(site) or doubts["unit"]
+    if "origin" in doubts and not _only_taken_as_measured(site):
+        del doubts["origin"]
+    elif "origin" in doubts and _is_smooth(site.levels[site.main_height_m], site.row.step_s):
+        doubts["origin"] = Doubt("origin", _SMOOTH, "B")
+    return doubts
 
 
 def question_origin(site: Site) -> None:
     """Raises a concern for each guess of the readers that the file, or the rest of the evidence, speaks against."""
-    gravest = {doubt.code: doubt for doubt in reversed(stored_doubts(site))}
-    if "unit" in gravest and (against := _against_references(site)):
-        gravest["unit"] = against if gravest["unit"].allows == "A" else _joined(gravest["unit"], against)
-    for code, (name, finding, cost, remedy) in _GUESSES.items():
-        if (doubt := gravest.get(code)) and (doubt.allows != "A" or doubt.source_height_m):
+    doubts = _standing_doubts(site)
+    for code, concern in _CONCERNS.items():
+        if doubt := doubts.get(code):
             reach = abs(math.log(site.main_height_m / (doubt.source_height_m or site.main_height_m)))
-            if doubt.allows != "A" or reach > 0.05:
-                percent = 100 * ALPHA_ERROR * reach
-                site.concern(Concern(name, doubt.text, cost, doubt.allows, finding, remedy, percent, "vertical_pct"))
-    if "origin" in gravest:
-        _question_measured(site)
-
-
-def _joined(stored: Doubt, against: Doubt) -> Doubt:
-    """Where the reader took another unit than m/s, its own reason matters more than the reference's."""
-    return against if "m/s was assumed" in stored.text else stored
+            if reach >= SAME_HEIGHT:
+                concern = replace(concern, speed_pct=100 * ALPHA_ERROR * reach, term="vertical_pct")
+            if doubt.allows != "A" or reach >= SAME_HEIGHT:
+                site.concern(replace(concern, risk=doubt.text, allows=doubt.allows))
+    if (doubt := doubts.get("origin")) and (doubt.allows != "A" or len(site.levels) == 1):
+        site.assume("Kind of data", "The file does not name its source, so the record is only taken as measured.")
 
 
 def _mean_ratio(site: Site, reference: StationData) -> float | None:
@@ -71,16 +89,21 @@ def _mean_ratio(site: Site, reference: StationData) -> float | None:
     return float(floats(own["speed_ms"]).mean() / expected_ms) if expected_ms > 0 else None
 
 
-def _against_references(site: Site) -> Doubt | None:
+def _against_unit(site: Site) -> Doubt | None:
     ratios = {data.row.station_id: ratio for data in site.extras.references if (ratio := _mean_ratio(site, data))}
-    if not ratios or min(ratios.values()) < SUSPECT_RATIO:
-        return None
-    name = min(ratios, key=lambda name: ratios[name])
-    return Doubt(
-        "unit",
-        f"The speeds state no unit and are {ratios[name]:.1f} times those of the reference {name} at the same "
-        "height, so they may be in knots, mph or km/h. --unit confirms or corrects the unit.",
-    )
+    nearest = min(ratios, key=lambda name: ratios[name], default=None)
+    if nearest is not None and ratios[nearest] >= SUSPECT_RATIO:
+        return Doubt(
+            "unit",
+            f"The speeds state no unit and are {ratios[nearest]:.1f} times those of the reference {nearest} at the "
+            "same height, so they may be in knots, mph or km/h. --unit confirms or corrects the unit.",
+        )
+    top_m = max(site.covered_heights_m)
+    mean_ms = float(floats(site.levels[top_m]["speed_ms"]).mean())
+    is_borne_out = nearest is not None and ratios[nearest] < AGREEING_RATIO
+    if not is_borne_out and is_too_windy(mean_ms, top_m, site.station.measured_days):
+        return too_windy(mean_ms, top_m)
+    return None
 
 
 def _is_smooth(level: pl.DataFrame, step_s: int) -> bool:
@@ -100,35 +123,16 @@ def _only_taken_as_measured(site: Site) -> bool:
     return site.row.kind == "measured" and site.settings.kind is None and 1800 <= site.row.step_s <= 3600
 
 
-def _question_measured(site: Site) -> None:
-    if not _only_taken_as_measured(site):
-        return
-    if not _is_smooth(site.levels[site.main_height_m], site.row.step_s):
-        if len(site.levels) == 1:
-            site.assume("Kind of data", "The file does not name its source, so the record is taken as measured.")
-        return
-    risk = (
-        "The record is only taken as measured: its file names no source, and it is as smooth as a weather model's "
-        "output. --kind measured or --kind modelled settles it."
-    )
-    site.assume("Kind of data", risk)
-    remedy = "Confirm where the record comes from, and state it with --kind."
-    site.concern(Concern("Origin", risk, 0.2, "B", "unknown; taken as measured", remedy, UNKNOWN_ORIGIN_PCT))
-
-
 def origin_columns(site: Site, height_m: float | None = None, simulated: bool = False) -> dict[str, pl.Expr]:
     """What a series that leaves as a file says about itself, so that it is worth no more when it is loaded again.
 
     `height_m` is that of a series carried to the hub; leave it out for the stored heights.
     """
-    doubts = stored_doubts(site)
+    doubts = _standing_doubts(site).values()
     grades = [doubt.allows for doubt in doubts] + ["C" if site.station.height_assumed else "A"]
-    unproven = any(doubt.code == "origin" for doubt in doubts) and _only_taken_as_measured(site)
-    if unproven and _is_smooth(site.levels[site.main_height_m], site.row.step_s):
-        grades.append("B")
     if simulated:
         grades.append("C" if site.has_year else "D")
-    if height_m is not None and abs(math.log(height_m / site.main_height_m)) >= 0.05:
+    if height_m is not None and abs(math.log(height_m / site.main_height_m)) >= SAME_HEIGHT:
         reach = max(site.covered_heights_m) / height_m
         grades.append("C" if reach < 0.4 else "B" if reach < 2 / 3 or len(site.covered_heights_m) == 1 else "A")
     earlier_m = next((doubt.source_height_m for doubt in doubts if doubt.source_height_m), None)

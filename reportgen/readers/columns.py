@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from reportgen.readers.layout import Layout
 from reportgen.readers.legends import explained_meaning
-from reportgen.readers.names import Meaning, fold, forced_meaning
+from reportgen.readers.names import Meaning, fold, forced_meaning, roles_in
 from reportgen.readers.plausibility import sift
 from reportgen.readers.table import Table
 from reportgen.readers.types import Doubt, Hints, Quantity, UnreadableError
@@ -97,16 +97,26 @@ def _with_sensors(table: Table, layout: Layout, hints: Hints, meanings: dict[str
     return settled
 
 
-def _strongest(meanings: dict[str, Meaning]) -> dict[str, Meaning]:
-    # "V" is a component only beside a "U"; alone it is the usual symbol for the speed.
+def _with_lone_components(meanings: dict[str, Meaning]) -> dict[str, Meaning]:
+    """A "V" is a component only beside a "U". Alone, either is a usual symbol for the speed."""
     meanings = dict(meanings)
     eastward = {meaning.height_m for meaning in of_kind(meanings, Quantity.EASTWARD).values()}
     northward = {meaning.height_m for meaning in of_kind(meanings, Quantity.NORTHWARD).values()}
     for name, meaning in of_kind(meanings, Quantity.EASTWARD, Quantity.NORTHWARD).items():
         if meaning.height_m not in eastward & northward:
             del meanings[name]
-            if re.match(r"[uv](?![a-z])(?!.*comp)|.*(?:speed|spd|ws)", fold(name)):
-                meanings[name] = replace(meaning, quantity=Quantity.SPEED, weak=True)
+            roles = roles_in(name)
+            says_speed = bool(roles & {"speed", "windspeed"})
+            is_symbol = says_speed or re.match(r"[uv](?![a-z])|.*[uv]\d.*m/s", fold(name))
+            if is_symbol and not roles & {"eastward", "northward"} and "comp" not in fold(name):
+                meanings[name] = replace(meaning, quantity=Quantity.SPEED, weak=not says_speed)
+    if eastward or not any(re.match(r"v(?![a-z])", fold(name)) for name in of_kind(meanings, Quantity.SPEED)):
+        across = [name for name in of_kind(meanings, Quantity.SPEED_SD) if re.match(r"v_sigma|sigma_?v", fold(name))]
+        return {name: meaning for name, meaning in meanings.items() if name not in across}
+    return meanings
+
+
+def _strongest(meanings: dict[str, Meaning]) -> dict[str, Meaning]:
     strong = {meaning.quantity for meaning in meanings.values() if not meaning.weak}
     strong |= {Quantity.SPEED} if Quantity.EASTWARD in strong else set()
     return {name: m for name, m in meanings.items() if not (m.weak and m.quantity in strong)}
@@ -127,11 +137,12 @@ def _note_guesses(speeds: dict[str, Meaning], layout: Layout) -> None:
 
 
 def choose_columns(table: Table, layout: Layout, hints: Hints, taken: tuple[str, ...]) -> dict[str, Meaning]:
-    named = {} if layout.only_listed else _by_names(table, layout, taken)
+    named = {} if layout.only_listed else _with_lone_components(_by_names(table, layout, taken))
     settled = {name for name in named if name in hints.sensors}
     remarks: list[str] = []
     sifted = sift(table, {name: meaning for name, meaning in named.items() if name not in settled}, remarks)
-    listed_by_format = {name: meaning for name, meaning in layout.meanings.items() if meaning}
+    listed_by_format = {name: m for name, m in layout.meanings.items() if m and name in table.cells.columns}
+    listed_by_format = _with_lone_components(listed_by_format)
     known = named | listed_by_format
     meanings = sifted | {name: named[name] for name in settled} | listed_by_format
     meanings = _strongest(_with_sensors(table, layout, hints, meanings))
@@ -192,7 +203,7 @@ def settle_heights(
         height_m = layout.speed_height_m or layout.standard_height_m or (vanes.pop() if len(vanes) == 1 else None)
         heights = dict.fromkeys(unplaced, height_m or DEFAULT_HEIGHT_M)
         if layout.speed_height_m:
-            notices.append(f"The height of {height_m:g} m comes from {layout.height_source}.")
+            notices.append(f"The height of {height_m:g} m comes from {layout.height_source}. --height sets another.")
         else:
             assumed = set(unplaced)
             basis = (

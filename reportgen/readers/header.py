@@ -175,12 +175,12 @@ def _listed_header(sample: list[tuple[int, str]], separators: list[str]) -> Head
         rows = [(number, split(line, separator)) for number, line in after[:60]]
         first = next((n for n, (_, cells) in enumerate(rows) if _is_data(cells) and filled(cells) > 1), None)
         if first is not None:
-            if any(name_score(cells) >= 20 and len(cells) == len(rows[first][1]) for _, cells in rows[:first]):
-                return None
             number, cells = rows[first]
             padded = (names + [""] * len(cells))[: len(cells)]
-            found.append((abs(len(cells) - len(names)), Header(separator, padded, number, is_listed=True)))
-    return min(found, key=lambda entry: entry[0])[1] if found else None
+            has_names = any(len(above) == len(cells) for _, above in rows[:first])
+            found.append((abs(len(cells) - len(names)), has_names, Header(separator, padded, number, is_listed=True)))
+    misfit, has_names, header = min(found, key=lambda entry: entry[0], default=(0, False, None))
+    return None if has_names or misfit > max(2, 0.2 * len(names)) else header
 
 
 def footer_start(lines: pl.Series, header: Header) -> int:
@@ -190,7 +190,7 @@ def footer_start(lines: pl.Series, header: Header) -> int:
     for back in range(len(last)):
         line = last[-1 - back]
         cells = split(line, header.separator)
-        is_record = _is_data(cells) and len(cells) >= 0.5 * len(header.names)
+        is_record = _is_data(cells) and len(cells) >= 0.5 * len(header.names) and not re.match(r"\w+ ?=", line)
         # A line that begins as the records do is a record cut short.
         if is_record or re.sub(r"\d+", "0", line.strip())[:3] == shape or re.fullmatch(r"\W*\d[\d\W]*", line):
             return len(lines) - back

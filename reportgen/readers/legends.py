@@ -19,6 +19,7 @@ _ENTRY = re.compile(
 _UNIT_LABEL = re.compile(r"\W*(?:units?|einheit|unidad|unite|statistic|aggregation|processing)\W*")
 _STATISTIC = re.compile(r"(?<![a-z])(?:sd|std(?:dev)?|sigma|max|min|gust|count|sum|total|notused)(?![a-z])")
 _WORD_FOR_FAMILY = {"speed": "wind speed", "temperature": "temperature", "pressure": "pressure"}
+_WORDS_WITHOUT_UNIT = ("humidity", "irradiance", "direction", "winddirection", "speed", "windspeed")
 _WIND_ROLES = {"speed", "windspeed", "direction", "winddirection"}
 _SPEED_LIKE = (Quantity.SPEED, Quantity.GUST, Quantity.SPEED_SD)
 
@@ -26,25 +27,26 @@ _SPEED_LIKE = (Quantity.SPEED, Quantity.GUST, Quantity.SPEED_SD)
 def take_blocks(lines: list[str], table: Table, layout: Layout) -> list[str]:
     """Gives a meaning to each column that a block describes, and returns the lines that are in no sensor's block."""
     blocks: dict[str, dict[str, str]] = {}
-    rest, block = [], None
+    owners: list[str | None] = []  # the block of each line
+    key = None
     for line in lines:
         if start := _BLOCK_START.fullmatch(line):
-            number = start[1] or re.sub(r"(?i)^ch(?:annel)?[ _]?(?=\d+$)", "", start[2])
-            key = str(int(number)) if number.isdigit() else number
-            is_sensor = number.isdigit() or any(name.startswith(key) for name in table.cells.columns)
-            block = blocks[key] = {}  # of a channel's several versions, the last holds
-            block = block if is_sensor else None
-        elif block is not None and (pair := key_and_value(line)):
-            block.setdefault(fold(pair[0]), pair[1])
-        else:
-            block = block if block == {} else None
-            rest.append(line)
+            key = start[1] or re.sub(r"(?i)^ch(?:annel)?[ _]?(?=\d+$)", "", start[2])
+            key = key.lstrip("0") or key
+            blocks[key] = {}  # of a channel's several versions, the last holds
+        elif key is not None and (pair := key_and_value(line)):
+            blocks[key].setdefault(fold(pair[0]), pair[1])
+        elif key is not None and blocks[key]:
+            key = None
+        owners.append(key)
+    used = set()
     for name in table.cells.columns:
-        channel = re.match(r"(?i)ch(?:annel)?[ _]?(\d+)", name)
-        key = str(int(channel[1])) if channel else name.rpartition(";")[0] or name
+        channel = re.match(r"(?i)ch(?:annel)?[ _]?0*(\d+)", name)
+        key = channel[1] if channel else name.rpartition(";")[0] or name
         if blocks.get(key):
             layout.meanings[name] = _by_block(name, key, blocks[key])
-    return rest
+            used.add(key)
+    return [line for line, owner in zip(lines, owners, strict=True) if owner not in used]
 
 
 def _fact(block: dict[str, str], pattern: str) -> str:
@@ -73,7 +75,7 @@ def _by_block(name: str, key: str, block: dict[str, str]) -> Meaning | None:
     elif family in _WORD_FOR_FAMILY:
         word = _WORD_FOR_FAMILY[family]
     else:
-        word = next((role for role in ("humidity", "irradiance", "windspeed", "winddirection") if role in roles), "")
+        word = next((role for role in _WORDS_WITHOUT_UNIT if role in roles), "")
     if not word or "other" in roles_in(_fact(block, "measurand") or words) or re.search("(?i)vert|_poa", words + name):
         return None
     statistic = " ".join(_STATISTIC.findall(re.sub(r"^.*;|\d", " ", fold(name))))
@@ -106,7 +108,7 @@ def take_legend(lines: list[str], table: Table, layout: Layout) -> list[str]:
         entry = _ENTRY.fullmatch(line[:400].rstrip(' ,;\t"'))
         key = fold(entry["name"]) if entry else ""
         name = by_folded.get(key) or by_folded.get(re.sub(r"[ _]units?$", "", key))
-        if entry and name and re.search(r"[^\W\d]|[°%]", entry["text"]):
+        if entry and name and re.search(r"[^\W\d]|[°%]", entry["text"]) and not re.search(r"\d:\d\d:", line):
             layout.legend[name] = f"{layout.legend.get(name, '')} {entry['text']}".strip()
         if not name or not (meaning_of(name) or meaning_of(layout.legend.get(name, ""))):
             rest.append(line)
@@ -122,9 +124,10 @@ def explained_meaning(name: str, below: str, legend: str) -> Meaning | None:
     legend = re.sub(r"\([^)]*=[^)]*\)", " ", legend)[:200]
     told, roles = meaning_of(legend), roles_in(legend)
     is_short = own is None or own.weak or len(re.sub(r"[\W\d_]", "", name)) <= 5
+    is_doubtful = own is None or own.weak or (is_short and own.quantity != Quantity.SPEED)
     if told and is_short and (not told.weak or own is None) and not (own is None and roles_in(name) & {"code", "min"}):
         found = told
-    elif own is None or (is_short and roles & {"other", "code", "min"} and not roles & _WIND_ROLES):
+    elif own is None or (is_doubtful and roles & {"other", "code", "min"} and not roles & _WIND_ROLES):
         return None
     else:
         found = replace(forced_meaning(legend, "", own.quantity), weak=own.weak and told is None)

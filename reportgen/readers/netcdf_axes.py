@@ -46,10 +46,15 @@ def time_variable(dataset: Any) -> Any:
     return max(timed, key=lambda v: (v.size, v.name == "valid_time", v.name in dataset.dimensions))
 
 
-def read_times(dataset: Any, time: Any) -> tuple[pl.Series, bool]:
-    """The times in UTC, and whether they are known to start their intervals."""
+def _dates(seconds: np.ndarray, origin: str, calendar: Any) -> list[datetime]:
     import netCDF4
 
+    dates: Any = netCDF4.num2date(seconds, f"seconds since {origin}", calendar)
+    return [datetime(*date.timetuple()[:6]) for date in dates]
+
+
+def read_times(dataset: Any, time: Any) -> tuple[pl.Series, bool]:
+    """The times in UTC, and whether they are known to start their intervals."""
     counts, bounds = np.atleast_1d(numbers(time)), dataset.variables.get(attribute(time, "bounds"))
     has_bounds = bounds is not None and bounds.shape == (len(counts), 2) and np.isfinite(numbers(bounds)).all()
     counts = numbers(bounds).min(axis=1) if has_bounds else counts
@@ -59,12 +64,11 @@ def read_times(dataset: Any, time: Any) -> tuple[pl.Series, bool]:
         seconds = counts * _SECONDS_IN[unit.lower().removesuffix("s")]
         first = np.floor(np.nanmin(seconds))
         if calendar in ("standard", "gregorian", "proleptic_gregorian"):
-            start = datetime(*netCDF4.num2date(first, f"seconds since {origin}", calendar).timetuple()[:6])
+            start = _dates(np.array([first]), origin, calendar)[0]
             elapsed = pl.Series(np.round((seconds - first) * 1e6)).cast(pl.Int64, strict=False)
             times = (elapsed.cast(pl.Duration("us")) + start).dt.round("1s")
         else:
-            dates = np.atleast_1d(netCDF4.num2date(np.round(seconds), f"seconds since {origin}", calendar))
-            times = pl.Series([datetime(*date.timetuple()[:6]) for date in dates])
+            times = pl.Series(_dates(np.round(seconds), origin, calendar))
     except (KeyError, ValueError, OverflowError, TypeError, AttributeError) as error:
         raise UnreadableError(
             f"its times, in {attribute(time, 'units')!r} on the {calendar} calendar, are not dates of the real "

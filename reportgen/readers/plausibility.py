@@ -77,8 +77,10 @@ def _as_direction(values: pl.Series, meaning: Meaning, has_rival: bool) -> Meani
     highest = _quantile(bearings, 1)
     if meaning.weak and len(values) >= 20 and (highest < 90 or values.n_unique() <= 2):
         return "values that are not bearings"
-    if highest > 36 or (len(values) < _ENOUGH_ROWS and not has_rival) or values.n_unique() < 2:
+    if highest > 36 or (len(values) < _ENOUGH_ROWS and not has_rival):
         return meaning
+    if values.n_unique() < 2:  # a stuck vane is for cleaning to find
+        return "codes" if has_rival and meaning.height_m is None else meaning
     if not _is_whole(values):
         return replace(meaning, unit="rad") if 5.5 < highest < 6.3 and not meaning.unit else meaning
     if highest >= 33 and values.n_unique() >= 12:

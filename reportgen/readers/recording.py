@@ -193,9 +193,8 @@ def _frame(
     rules = {f"\0{name}": rule for name, rule in layout.suspect.items() if name in meanings}
     if layout.spot_reports:
         rules[SPECIAL] = pl.lit(False) if layout.special_report is None else layout.special_report
-    verdicts = table.cells.with_columns(**rules).select(list(rules)) if rules else []
     frame = pl.DataFrame({TIME: times, LINE: table.line_numbers} | {name: values[name] for name in meanings})
-    return frame.with_columns(*verdicts)
+    return frame.hstack(table.cells.with_columns(**rules).select(list(rules))) if rules else frame
 
 
 def _note_bad_lines(table: Table, notices: list[str]) -> list[BadLine]:

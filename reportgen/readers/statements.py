@@ -9,15 +9,16 @@ from reportgen.readers.layout import Layout
 from reportgen.readers.names import FOOT_M, in_words
 from reportgen.readers.types import Kind, Site, Stamp
 from reportgen.readers.units import UNITS, find_unit
-from reportgen.zones import ABBREVIATION_HOURS, canonical_zone, offset_name
+from reportgen.zones import ABBREVIATION_HOURS, canonical_zone, fixed_offset_s, offset_name
 
 HIGHEST_SENSOR_M = 400
 ELEVATIONS_M = (-430, 6000)  # beyond these, a code for "unknown"
 
 _GAP = r"""[ \t"':=,;]*(?:[(\[][^)\]\n]*[)\]][ \t"':=,;]*)?"""
 _KEY_START = r"""(?:^|[,;\t#"{(|]|  |\d )[ *%!/-]*"""
+_DECIMAL = r"(?:(?<=,)\d+(?:\.\d+)?|(?<=,-)\d+(?:\.\d+)?|\d+(?:[.,]\d+)?)"  # among commas, a comma is no decimal mark
 _MINUTES_SECONDS = r"""(?:\s*(\d\d?(?:\.\d+)?)\s*')?(?:\s*(\d+(?:\.\d+)?)\s*")?"""
-_DEGREES = rf"\b\.?{_GAP}([nsew])? *([-+]?\d{{1,3}}(?:[.,]\d+)?) *°?{_MINUTES_SECONDS} *([nsew]\b)?"
+_DEGREES = rf"\b\.?{_GAP}([nsew])? *([-+]?{_DECIMAL}) *°?{_MINUTES_SECONDS} *([nsew]\b)?"
 _LATITUDE = "latitude|latitud|latitudine|lat|breite|breitengrad|enlem|lintang|широта"
 _LONGITUDE = "longitude|longitud|longitudine|long?|lng|lange|langengrad|boylam|bujur|долгота"
 _ELEVATION = (
@@ -34,16 +35,27 @@ _HEIGHTS = (
     r"height(?:_m)?(?! ?\([^)]*(?:sea|s\.?l))",
 )
 _ZONE_KEY = (
-    r"time[ _]?(?:zone|sync|offset|standard|reference|base)|(?:utc|gmt)[ _]offset|offset (?:from|to) (?:utc|gmt)|\btz\b"
+    r"time[ _]?(?:zone|sync|standard|reference)|(?<![a-z] )time[ _]offset|(?:utc|gmt)[ _]offset"
+    r"|offset (?:from|to) (?:utc|gmt)|\btz\b"
     r"|zeitzone|zona horaria|fus[oe]\w* horari[oe]|fuseau horaire|tijdzone|tids?zone?"
 )
 _OFFSET = r"[+-] ?\d\d?(?::?\d\d|\.\d+)?"
 _ZONE = rf"(?:utc|gmt) ?(?:{_OFFSET})?|[a-z]+/[a-z_/]+|[+-]?\d+(?::\d\d|\.\d+)?|(?:{'|'.join(ABBREVIATION_HOURS)})\b"
+_IN_WORDS = {
+    "eastern standard time": "-5",
+    "central standard time": "-6",
+    "mountain standard time": "-7",
+    "pacific standard time": "-8",
+    "central european time": "+1",
+    "coordinated universal time": "0",
+    "greenwich mean time": "0",
+}
 _MODELS = re.compile(
     r"(?<![a-z])(?:era[ _-]?(?:5|interim)|merra|re-?anal[iy]\w+|cfsr|cfsv2|jra-?\d\d|cerra|nora ?(?:3|10)|cosmo-rea"
     r"|barra-?[rc2]|narr(?![a-z])|newa(?![a-z])|wrf|hrrr|gfs(?![a-z])|ecmwf|cmip\d|cordex|nsrdb|pvgis|wind toolkit|wtk"
     r"|vortexfdc|vortex\b.*computed|open-meteo|renewables\.ninja|meteoblue|solargis|meteonorm|wind atlas|mesoscale"
     r"|hindcast|modell?ed|model (?:output|data|run)|(?:weather|forecast|climate) model|virtual (?:met )?mast)"
+    r"(?![a-z])"
 )
 _ASIDE = re.compile(r"\b(?:not|no|fill\w*|gaps?|correlat\w+|compar\w+|against|validat\w+|versus|vs)\b|reference:")
 _MEASURED = re.compile(r"measur|observ|anemomet|\bmast\b|station|logger|lidar|sodar|buoy|estac|\bmess")
@@ -97,7 +109,7 @@ def _coordinate(text: str, label: str, limit: int) -> float | None:
 
 
 def _lengths_m(text: str, label: str) -> list[float]:
-    pattern = rf"{_KEY_START}(?:{label})\b{_GAP}(-?\d+(?:[.,]\d+)?) *(ft|feet)?(?P<after>.{{0,20}})"
+    pattern = rf"{_KEY_START}(?:{label})\b{_GAP}(-?{_DECIMAL}) *(ft|feet)?(?P<after>.{{0,20}})"
     lengths = []
     for match in re.finditer(pattern, text, re.MULTILINE):
         in_feet = match[2] or re.search(r"[(\[](?:ft|feet)[)\]]", match[0].removesuffix(match["after"]))
@@ -128,21 +140,23 @@ def _zone_named(text: str) -> str | None:
             return offset_name(number * 60) if abs(number) <= 14 * 60 else None
         return None  # -300 is five hours or three
     with suppress(ValueError):
-        return canonical_zone(text)
+        zone = canonical_zone(text)
+        return None if (fixed_offset_s(zone) or 0) % 900 else zone
     return None
 
 
 def _zones(text: str, layout: Layout) -> tuple[str | None, str | None]:
     """The zone of the stamps, and that of the site."""
     zones: dict[bool, str] = {}
-    keyed = (
-        rf"(local |site )?(?:{_ZONE_KEY})[ \t\"':=,;]*(?:\((?:h|min|sec)[a-z]*\)|\(utc\)(?=[:=,;\t]))?[ \t\"':=,;(]*"
-    )
-    for match in re.finditer(rf"{keyed}({_ZONE})", text):
-        if zone := _zone_named(match[2]):
+    keyed = rf"(local |site )?(?:{_ZONE_KEY})(?: ?\((?:h|min|sec|utc\))[a-z)]*)?[ \t\"':=,;]+([^\n\t,;\"]{{1,60}})"
+    for match in re.finditer(keyed, text):
+        value = _IN_WORDS.get(match[2].strip(), match[2].strip())
+        spelled = re.match(_ZONE, value) or re.search(rf"(?:utc|gmt) ?(?:{_OFFSET})?", value)
+        is_count = spelled and re.search("sync|reference", match[0]) and spelled[0].isdigit()
+        if zone := _zone_named(spelled[0]) if spelled and not is_count else None:
             zones.setdefault(bool(match[1]), zone)
-        else:
-            layout.notices.append(f"The header's time zone {match[2]!r} is unknown and was not used.")
+        elif "zone" in match[0]:
+            layout.notices.append(f"The header's time zone {value!r} is unknown and was not used.")
     sentence = (
         r"\b(?:times?|time ?stamps?|dates?|hours)(?:[a-z ]{0,30} (?:in|are|is)(?: local)?(?: standard)?(?: time)?)?"
         rf"[ :=(]+((?:utc|gmt)(?: ?{_OFFSET})?|[emp]st|cet)\b(?!\)? ?[:=]? ?\d)"

@@ -10,7 +10,9 @@ import polars as pl
 from reportgen.readers.containers import Sheet, check_shape
 from reportgen.readers.header import (
     SPACES,
+    SPACES_BUT_IN_STAMPS,
     TOKEN,
+    WIDE_SPACES,
     Header,
     filled,
     find_header,
@@ -23,7 +25,7 @@ from reportgen.readers.header import (
 )
 from reportgen.readers.types import BadLine, UnreadableError
 
-__all__ = ["SPACES", "Header", "Table", "read_table", "split"]
+__all__ = ["SPACES", "SPACES_BUT_IN_STAMPS", "WIDE_SPACES", "Header", "Table", "read_table", "split"]
 
 
 @dataclass

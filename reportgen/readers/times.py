@@ -265,7 +265,7 @@ def in_one_year(clock: Clock) -> tuple[pl.Series, int] | None:
     placed = times.dt.replace(year=year)
     steps = placed.diff().dt.total_seconds()
     at_turns = steps.filter(jumps != 0)
-    if (steps <= 0).any() or (at_turns > 2 * 86400).any() or (placed.dt.day().filter(jumps != 0) != 1).any():
+    if (steps <= 0).any() or (at_turns > 2 * 86400).any() or (placed.dt.month().diff().filter(jumps != 0) != 1).any():
         return None
     return (placed.dt.offset_by("1s") if clock.counts_to_24 else placed), year
 

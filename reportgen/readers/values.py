@@ -142,7 +142,7 @@ def _settle_speed_units(
         _check_believable(raw, assumed)
         notices.append(f"No unit is stated for {listed(assumed, 3)}; m/s was assumed. --unit sets it.")
     elif unnamed and notes_say and not basis:
-        notices.append(f"The unit of {listed(unnamed, 3)}, {shared[0]}, comes from the file's own notes.")
+        notices.append(f"The unit of {listed(unnamed, 3)}, {shared[0]}, comes from the file's own notes or format.")
     elif unnamed and (notes_say or not unknown):
         source = "the rest of the file suggests" if notes_say else "in the station's other files"
         notices.append(f"No unit is stated for {listed(unnamed, 3)}; {found[unnamed[0]].unit} was used, as {source}.")

@@ -16,7 +16,7 @@ _WORDS = {
         desvio deviazione afwijking sapma отклонение""",
     "gust": """gust gusts gst fx ffx fxx fxi wpgt wgst boe boen spitze rafale rafales raf racha rafaga rajada raffica
         stoot vindkast kast vindstod byvind puuska poryw naraz hamle hamlesi порыв порывы""",
-    "max": """max maximum maxima maximo maximale massima peak highest fastest sustained mx maks maksimum hoyeste hoogste
+    "max": """max maximum maxima maximo maximale massima peak highest fastest mx maks maksimum hoyeste hoogste
         hojeste terbesar макс максимальная максимальное""",
     "min": "min minimum minima minimo minimale lowest lull мин минимальная",
     "temperature": """temperature temp tmp temperatur temperatura temperatuur lampotila teplota tair atmp airtc tc ta tt
@@ -33,7 +33,7 @@ _WORDS = {
     "northward": "northward meridional vgrd vwnd vas",
     # A percentage of this filters like an availability; anything else is a code.
     "quality": "quality qual qualitat kvalitet calidad qualidade qualite kalite качество",
-    "code": """flag flags qc qn qa qf code codes source status indicator id type attributes method uncert uncertainty
+    "code": """flag flags qc qn qa qf code codes source status indicator attributes method uncert uncertainty
         count samples packets""",
     # These yield to a plain column of their quantity.
     "vector": "vector vec vect vct vektor resultant rslt",
@@ -52,7 +52,7 @@ _WORDS = {
     # Known, so that compound names split, but without a meaning of their own.
     "filler": """air luft lucht avg ave average mean mittel mittlere moy moyenne media medio gem gemiddelde horizontal
         horiz hor at of the rel relative relativa station stn surface sfc level global ambient out outdoor ext met
-        standard component comp wvt wvc scalar true from top hub height dry bulb hourly data measured obs ch
+        standard type component comp wvt wvc scalar true from top hub height dry bulb hourly data measured obs ch
         ortalama ort rata hava udara средняя среднее воздуха""",
 }
 ROLES = {word: role for role, words in _WORDS.items() for word in words.split()}

@@ -43,7 +43,7 @@ def wind_vectors(table: Table, layout: Layout) -> None:
         parts |= {name: (stem, output) for name, output in zip(names, outputs, strict=False)}
     for name, (stem, output) in parts.items():
         quantity = _WIND_VECTOR_QUANTITIES.get(output)
-        layout.meanings[name] = quantity and forced_meaning(stem, table.below.get(name, ""), quantity)
+        layout.meanings[name] = forced_meaning(stem, table.below.get(name, ""), quantity) if quantity else None
 
 
 def toa5(table: Table, layout: Layout) -> bool:

@@ -232,6 +232,7 @@ def pvgis(table: Table, layout: Layout) -> bool:
     is_typical = any(line.startswith("month,year") for line in table.preamble)
     layout.format, layout.kind, layout.only_listed = "PVGIS", "typical_year" if is_typical else "modelled", True
     layout.clock, layout.clock_is_fixed, layout.stamp = "UTC", True, "start"
+    layout.site = replace(layout.site, timezone=None)
     # The minutes are those of the satellite's picture; the wind is the reanalysis's for that hour.
     table.cells = table.cells.with_columns(pl.col(names[0]).str.replace(r"\d\d$", "00"))
     layout.meanings = {
