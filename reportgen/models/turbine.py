@@ -47,6 +47,11 @@ class PowerCurve:
         wind_kw = 0.5 * self.air_density_kgm3 * np.pi * rotor_diameter_m**2 / 4 * self.speed_ms**3 / 1000
         return np.asarray(self.power_kw / np.where(wind_kw > 0, wind_kw, np.inf))
 
+    def best_power_coefficient(self, rotor_diameter_m: float) -> tuple[float, float]:
+        """The highest Cp and its speed. The first few kW are rounded too coarsely to count."""
+        coefficients = np.where(self.power_kw >= 0.03 * self.peak_kw, self.power_coefficients(rotor_diameter_m), 0)
+        return float(coefficients.max()), float(self.speed_ms[coefficients.argmax()])
+
     @property
     def last_peak_ms(self) -> float:
         return float(self.speed_ms[self.power_kw == self.peak_kw][-1])

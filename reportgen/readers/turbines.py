@@ -1,17 +1,25 @@
-"""Power curves: windpowerlib's library, CSV tables and WAsP .wtg files."""
+"""Power and thrust curves: the library's, and the right table from a user's CSV or WAsP .wtg file."""
 
 import csv
+import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
-from xml.etree import ElementTree
+from pathlib import Path
 
+import numpy as np
+
+from reportgen.models.air import STANDARD_AIR_DENSITY
+from reportgen.readers.curve_tables import Cells, PerformanceTable, by_mode, is_xml, read_csv_tables, read_wtg_tables
 from reportgen.readers.names import fold
-from reportgen.readers.side_tables import column_like, complete_numbers, read_small_table
+from reportgen.readers.small_table import KW_PER_UNIT
 from reportgen.readers.types import UnreadableError
 from reportgen.resources import installed_file
+from reportgen.wording import listed, nearest
 
 LARGEST_TURBINE_KW = 30_000
+_SMALLEST_REFERENCE_KW = 1600
+_USUAL_MODE = r"(?:mod[eu]s?|level)\W*0+(?![\d.])|standard|normal|default"
 
 
 @dataclass(frozen=True)
@@ -23,26 +31,33 @@ class CurveFile:
     powers_kw: tuple[float, ...]
     nameplate_kw: float | None = None
     rotor_diameter_m: float | None = None
-    air_density_kgm3: float = 1.225
+    air_density_kgm3: float = STANDARD_AIR_DENSITY
     manufacturer: str = ""
     wind_class: str = ""
     notices: tuple[str, ...] = ()
+    source: str = ""
+    thrust_coefficients: tuple[float, ...] = ()  # one for each speed, or none
+    restart_ms: float | None = None
+    mode: str = ""
+    states_density: bool = False
+    other_densities: tuple["CurveFile", ...] = ()  # the same mode's, for the assessment to choose from
+
+
+def _rows(path: Path) -> list[dict[str, str]]:
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
 
 
 @cache
-def library() -> dict[str, CurveFile]:
+def commercial_turbines() -> dict[str, CurveFile]:
     """windpowerlib's curves by model name, read from its data files."""
-
-    def rows(name: str) -> list[dict[str, str]]:
-        with installed_file("windpowerlib", "oedb", name).open(encoding="utf-8", newline="") as file:
-            return list(csv.DictReader(file))
-
-    facts = {row["turbine_type"]: row for row in rows("turbine_data.csv")}
+    facts = {row["turbine_type"]: row for row in _rows(installed_file("windpowerlib", "oedb", "turbine_data.csv"))}
     curves = {}
-    for row in rows("power_curves.csv"):
+    for row in _rows(installed_file("windpowerlib", "oedb", "power_curves.csv")):
         name = row.pop("turbine_type")
         speeds, powers = zip(*sorted((float(v), float(watts) / 1000) for v, watts in row.items() if watts), strict=True)
         fact = facts[name]
+        site = re.search(r"//(?:www\.)?(?:en\.)?([\w.-]+)", fact["source"])
         curves[name] = CurveFile(
             name,
             speeds,
@@ -51,59 +66,222 @@ def library() -> dict[str, CurveFile]:
             float(fact["rotor_diameter"]),
             manufacturer=fact["manufacturer"],
             wind_class=fact["wind_class_iec"],
+            source=f"windpowerlib, from {site[1]}" if site else "windpowerlib",
         )
     return curves
 
 
-def read_curve(data: bytes, name: str, rated_kw: float | None) -> CurveFile:
-    is_xml = data.lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<")
-    curve = _read_wtg(data, name) if is_xml else _read_csv(data, name, rated_kw)
-    speeds = curve.speeds_ms
-    if len(speeds) < 3 or max(curve.powers_kw) <= 0:
-        raise UnreadableError("a power curve needs three points or more, some with power above 0.")
-    if len(set(speeds)) < len(speeds) or max(speeds) > 60:
-        raise UnreadableError("each speed must appear once, in m/s. Keep one curve in the file.")
-    return curve
-
-
-def _read_csv(data: bytes, name: str, rated_kw: float | None) -> CurveFile:
-    power_word = r"power(?!.?coef)|leistung|puissance|potencia|(?<![a-z])(?:[km]w|p|value)(?![a-z])"
-    table = read_small_table(data, name, power_word)
-    speed_column = column_like(table, r"speed|wind|veloc|vitesse|m/s|^(?:v|ws)(?![a-z])", "Wind Speed [m/s]")
-    table.cells = table.cells.select(speed_column, column_like(table, power_word, "Power [kW]"))
-    speeds, powers = (complete_numbers(table, column) for column in table.cells.columns)
-    peak = max(powers, default=0)
-    stated = re.search(r"(?<![a-z])([km]?)w(?:atts?)?(?![a-z])", fold(powers.name))
-    factors, notices = {"": 0.001, "k": 1.0, "m": 1000.0}, []
-    prefix = stated[1] if stated else "k"
-    if peak and rated_kw:
-        prefix = next((p for p in (prefix, *factors) if 0.5 <= peak * factors[p] / rated_kw <= 2), prefix)
-    elif peak * factors[prefix] > LARGEST_TURBINE_KW:
-        prefix = ""
-    if not stated or prefix != stated[1]:
-        unit = {"": "W", "k": "kW", "m": "MW"}[prefix]
-        notices.append(f"The power in {name} was read in {unit}, judged by its size; head the column with its unit.")
-    ordered_speeds, ordered_powers = zip(*sorted(zip(speeds, powers * factors[prefix], strict=True)), strict=True)
-    return CurveFile(name.rsplit(".", 1)[0], ordered_speeds, ordered_powers, notices=tuple(notices))
-
-
-def _read_wtg(data: bytes, name: str) -> CurveFile:
-    try:
-        root = ElementTree.fromstring(data)
-        tables = root.findall("PerformanceTable")
-        table = min(tables, key=lambda table: abs(float(table.attrib["AirDensity"]) - 1.225))
-        strategy = table.find("StartStopStrategy")
-        limits = {} if strategy is None else strategy.attrib
-        low, high = float(limits.get("LowSpeedCutIn", 0)), float(limits.get("HighSpeedCutOut", 60))
-        points = sorted(
-            (float(p.attrib["WindSpeed"]), float(p.attrib["PowerOutput"]) / 1000) for p in table.iter("DataPoint")
+@cache
+def reference_turbines() -> dict[str, CurveFile]:
+    """The large turbines of turbine-models. Nearly all are design studies that nobody sells."""
+    curves = {}
+    for path in sorted(installed_file("turbine_models", "specs").glob("O*shore/*.yaml")):
+        facts = dict(re.findall(r"(?m)^(\w+): *([^#\n]*?) *(?:#|$)", path.read_text(encoding="utf-8")))
+        if not facts["rotor_diameter"] or float(facts["rated_power"]) < _SMALLEST_REFERENCE_KW:
+            continue
+        table = _rows(installed_file("turbine_models", "data", path.parent.name, f"{path.stem}.csv"))
+        rows = [row for row in table if row["Power [kW]"]]
+        curves[path.stem] = CurveFile(
+            path.stem,
+            tuple(round(float(row["Wind Speed [m/s]"]), 4) for row in rows),
+            tuple(max(float(row["Power [kW]"]), 0) for row in rows),
+            float(facts["rated_power"]),
+            float(facts["rotor_diameter"]),
+            manufacturer="Vestas" if path.stem.startswith("Vestas") else "reference design",
+            wind_class=facts["iec_class"],
+            source="NREL's turbine-models",
+            thrust_coefficients=tuple(float(row["Ct [-]"]) for row in rows) if "Ct [-]" in rows[0] else (),
         )
-        speeds, powers = zip(*((v, max(kw, 0.0)) for v, kw in points if low <= v <= high), strict=True)
-        diameter_m = float(root.get("RotorDiameter") or 0) or None
-        return CurveFile(
-            root.get("Description") or name, speeds, powers, None, diameter_m, float(table.attrib["AirDensity"])
-        )
-    except (ElementTree.ParseError, KeyError, ValueError) as error:
+    return curves
+
+
+@cache
+def library() -> dict[str, CurveFile]:
+    return commercial_turbines() | reference_turbines()
+
+
+def _key(name: str) -> str:
+    return "".join(filter(str.isalnum, fold(name)))
+
+
+def library_curve(model: str) -> CurveFile:
+    """The library's turbine of this name, whatever its case and punctuation."""
+    for shelf in (commercial_turbines, reference_turbines):
+        for name, curve in shelf().items():
+            if _key(name) == _key(model):
+                return curve
+    raise UnreadableError(
+        f"the library has no turbine {model!r}.{nearest(model, library())} `reportgen turbines` lists them."
+    )
+
+
+def _yield(table: PerformanceTable) -> float:
+    """Mean power in a Rayleigh wind of about 7.5 m/s, for ranking the modes of one file."""
+    speed_ms, order = np.arange(0.0, 30, 0.25), np.argsort(table.speeds_ms)
+    power = np.interp(speed_ms, np.array(table.speeds_ms)[order], np.array(table.powers)[order], left=0, right=0)
+    return float(power @ (speed_ms * np.exp(-((speed_ms / 8.5) ** 2)))) * KW_PER_UNIT.get(table.power_unit or "", 1)
+
+
+def _nearest_standard(tables: list[PerformanceTable]) -> PerformanceTable:
+    return min(tables, key=lambda table: abs((table.density_kgm3 or STANDARD_AIR_DENSITY) - STANDARD_AIR_DENSITY))
+
+
+def _named_mode(modes: list[str], wanted: str) -> str:
+    def words(text: str) -> str:
+        return f" {' '.join(re.findall(r'[a-z]+|[0-9]+', fold(text)))} "
+
+    found = [mode for mode in modes if _key(mode) == _key(wanted)]
+    found = found or [mode for mode in modes if words(wanted) in words(mode)]
+    # Other tools count unnamed tables as modes from 0.
+    if not found and (number := re.fullmatch(r"mode(\d+)", _key(wanted))):
+        found = [mode for mode in modes if (mode or "table 1") == f"table {int(number[1]) + 1}"]
+    if len(found) != 1:
+        held = f"Its modes are {listed(map(repr, modes))}" if any(modes) else "It has one table; leave turbine.mode out"
+        raise UnreadableError(f"turbine.mode is {wanted!r}, which picks no single table of this file. {held}.")
+    return found[0]
+
+
+def _usual_mode(modes: dict[str, list[PerformanceTable]], are_modes: bool) -> tuple[str, str]:
+    """The mode to take when none is named, and why."""
+    usual = [mode for mode in modes if re.search(_USUAL_MODE, fold(mode))]
+    if len(usual) == 1:
+        return usual[0], "the usual mode"
+    if not are_modes:
+        return next(iter(modes)), "the first"
+    return max(usual or modes, key=lambda mode: _yield(_nearest_standard(modes[mode]))), "the one that yields most"
+
+
+def _kw_per_unit(
+    table: PerformanceTable, name: str, rated_kw: float | None, diameter_m: float | None
+) -> tuple[float, str | None]:
+    """The stated unit, unless the nameplate, the rotor or the size rules it out; and a notice if it was judged."""
+    peak, stated = max(table.powers), table.power_unit
+    if stated not in (None, "%", *KW_PER_UNIT):
+        raise UnreadableError(f"its power is headed {stated}, which is no unit of power. Give it in kW.")
+    if stated == "%" or (stated is None and peak == 1 and rated_kw):
+        if not rated_kw:
+            raise UnreadableError("its power is in percent. Give turbine.rated_kw, or the power in kW.")
+        return rated_kw / (100 if stated else 1), f"The power in {name} was read as a share of {rated_kw:g} kW."
+    if rated_kw:
+        low_kw, high_kw, basis = rated_kw / 5, rated_kw * 5, "the nameplate"
+    elif diameter_m:  # from 40 to 4,000 W for each m² that the rotor sweeps
+        low_kw, high_kw, basis = *(wm2 * math.pi * diameter_m**2 / 4000 for wm2 in (40, 4000)), "the rotor"
+    else:
+        low_kw, high_kw, basis = 0.05, LARGEST_TURBINE_KW, "its size"
+    units = (stated or "kW", "kW", "W", "MW")
+    unit = next((unit for unit in units if low_kw <= peak * KW_PER_UNIT[unit] <= high_kw), units[0])
+    if unit == stated:
+        return KW_PER_UNIT[unit], None
+    said = f", although it is headed {stated}" if stated else "; head the column with its unit"
+    return KW_PER_UNIT[unit], f"The power in {name} was read in {unit}, judged by {basis}{said}."
+
+
+def _filled(speeds_ms: tuple[float, ...], values: Cells) -> tuple[float, ...]:
+    known = sorted((speed, value) for speed, value in zip(speeds_ms, values, strict=False) if value is not None)
+    if not any(value for _, value in known):
+        return ()
+    return tuple(np.interp(sorted(speeds_ms), *np.transpose(known), left=0).tolist())
+
+
+def _thrust(table: PerformanceTable, density_kgm3: float, diameter_m: float | None) -> tuple[float, ...]:
+    found = _filled(table.speeds_ms, table.thrust_coefficients)
+    if not found and diameter_m and (thrusts_kn := _filled(table.speeds_ms, table.thrusts_kn)):
+        wind_kn = 0.5 * density_kgm3 * math.pi * diameter_m**2 / 4 * np.maximum(sorted(table.speeds_ms), 1) ** 2 / 1000
+        found = tuple((thrusts_kn / wind_kn).tolist())
+    if found and not (min(found) >= 0 and 0.2 <= max(found) <= 2):
         raise UnreadableError(
-            f"it is not a WAsP turbine file with a performance table ({error}). Export it again."
-        ) from error
+            f"its thrust coefficients run from {min(found):.3g} to {max(found):.3g}, and should peak near 0.8. Head "
+            "the column 'Ct [-]', 'Ct [%]' or 'Thrust [kN]' to suit its values, or take it out."
+        )
+    return found
+
+
+def _without_steps(table: PerformanceTable) -> PerformanceTable:
+    """A speed written twice with power and without is a step at cut-in or cut-out. The row with power is enough."""
+    points = list(zip(table.speeds_ms, table.powers, strict=True))
+    running = [speed for speed, power in points if power > 0] or [0]
+    first, last = min(running), max(running)
+    starts_at_once = (first, 0) in points
+    kept = [
+        row
+        for row, (speed, power) in enumerate(points)
+        if power > 0 or (speed not in (first, last) and not (starts_at_once and speed < first))
+    ]
+    return replace(
+        table,
+        speeds_ms=tuple(table.speeds_ms[row] for row in kept),
+        powers=tuple(table.powers[row] for row in kept),
+        thrust_coefficients=tuple(table.thrust_coefficients[row] for row in kept if table.thrust_coefficients),
+        thrusts_kn=tuple(table.thrusts_kn[row] for row in kept if table.thrusts_kn),
+    )
+
+
+def _check_points(table: PerformanceTable) -> None:
+    if len(table.speeds_ms) < 3 or max(table.powers) <= 0:
+        raise UnreadableError("a power curve needs three points or more, some with power above 0.")
+    if twice := [speed for speed in table.speeds_ms if table.speeds_ms.count(speed) > 1]:
+        raise UnreadableError(
+            f"the speed {twice[0]:g} appears more than once. Keep one curve in the file, or give each its own column."
+        )
+    if max(table.speeds_ms) > 60:
+        raise UnreadableError(
+            f"its speeds reach {max(table.speeds_ms):g}, which cannot be m/s. Head the column with its unit, as in "
+            "'Wind speed [km/h]', and check that speed and power are not swapped."
+        )
+
+
+def read_curve(
+    data: bytes,
+    name: str,
+    rated_kw: float | None,
+    rotor_diameter_m: float | None = None,
+    density_kgm3: float | None = None,
+    mode: str | None = None,
+) -> CurveFile:
+    """The last four arguments are the user's settings. `density_kgm3` picks one of several tables, or labels one."""
+    file = read_wtg_tables(data) if is_xml(data) else read_csv_tables(data, name)
+    diameter_m, notices = rotor_diameter_m or file.rotor_diameter_m, list(file.notices)
+    modes = by_mode(tuple(_without_steps(table) for table in file.tables if len(file.tables) == 1 or table.powers))
+    chosen = next(iter(modes)) if mode is None else _named_mode(list(modes), mode)
+    if mode is None and len(modes) > 1:
+        chosen, why = _usual_mode(modes, file.are_modes)
+        others = listed((repr(other) for other in modes if other != chosen), 6, "or")
+        notices.append(
+            f"{name} holds {len(modes)} curves. {chosen!r} is used, as {why}; turbine.mode can name {others}."
+        )
+    tables = modes[chosen]
+    if density_kgm3 and len(tables) > 1:
+        tables = [table for table in tables if abs((table.density_kgm3 or 0) - density_kgm3) < 0.003][:1]
+        if not tables:
+            held = listed(sorted(table.density_kgm3 or STANDARD_AIR_DENSITY for table in modes[chosen]), 30)
+            raise UnreadableError(
+                f"it has no table for {density_kgm3:g} kg/m³, only for {held}. Set turbine.curve_density_kgm3 to one "
+                "of these, or leave it out to take the one nearest the site's air."
+            )
+    elif density_kgm3 and abs((stated := tables[0].density_kgm3 or density_kgm3) - density_kgm3) >= 0.003:
+        notices.append(f"{name} says {stated:g} kg/m³, but the configured {density_kgm3:g} is taken as its density.")
+
+    def curve_of(table: PerformanceTable) -> CurveFile:
+        _check_points(table)
+        factor, notice = _kw_per_unit(table, name, rated_kw, diameter_m)
+        speeds_ms, powers = zip(*sorted(zip(table.speeds_ms, table.powers, strict=True)), strict=True)
+        air_kgm3 = density_kgm3 or table.density_kgm3 or STANDARD_AIR_DENSITY
+        if not 0.5 <= air_kgm3 <= 1.6:
+            raise UnreadableError(f"it states an air density of {air_kgm3:g}. Give it in kg/m³, as in 1.225.")
+        return CurveFile(
+            name=file.title or (name if is_xml(data) else name.rsplit(".", 1)[0]),
+            speeds_ms=speeds_ms,
+            powers_kw=tuple(power * factor for power in powers),
+            rotor_diameter_m=file.rotor_diameter_m,
+            air_density_kgm3=air_kgm3,
+            manufacturer=file.manufacturer,
+            notices=(*notices, notice) if notice else tuple(notices),
+            source=f"the file {name}",
+            thrust_coefficients=_thrust(table, air_kgm3, diameter_m),
+            restart_ms=table.restart_ms,
+            mode=chosen,
+            states_density=bool(density_kgm3 or table.density_kgm3),
+        )
+
+    first = _nearest_standard(tables)
+    return replace(curve_of(first), other_densities=tuple(curve_of(table) for table in tables if table is not first))

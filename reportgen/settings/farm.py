@@ -8,9 +8,10 @@ from pydantic import Field, field_validator, model_validator
 from reportgen.settings.base import FilePath, NotNegative, Percent, Positive, Section, Share, Text
 
 DEFAULT_MODEL = "V126/3450"
+FARM_WAKE_PCT = 7.0  # for more than one turbine, where wakes are not modelled
 SPEED_KEYS = ("cut_in_ms", "rated_ms", "cut_out_ms")
+MODEL_KEYS = ("rotor_diameter_m", "curve_density_kgm3", "mode", "restart_ms")
 GRID_KEYS = ("rows", "spacing_d", "facing_deg")
-MOST_IN_A_LAYOUT = 300  # the wake model's work grows with the square of the count
 
 
 class Turbine(Section):
@@ -83,6 +84,22 @@ class Layout(Section):
         if (self.mast_x_m is None) != (self.mast_y_m is None):
             raise ValueError("give both mast_x_m and mast_y_m")
         return self
+
+    def check_grid(self, turbine: Turbine) -> None:
+        """Raises a ValueError if this is a grid that cannot hold these turbines."""
+        from reportgen.models.layout import MOST_TURBINES  # NumPy is not loaded for settings without a layout
+
+        if self.file:
+            return
+        if "count" not in turbine.model_fields_set:
+            raise ValueError("a layout needs layout.file, or the number of turbines (turbine.count) for a grid")
+        if turbine.count > MOST_TURBINES:
+            raise ValueError(
+                f"the limit for a layout is {MOST_TURBINES} turbines, not {turbine.count:,}; assess the farm in parts, "
+                "or give losses.wake_pct in place of the layout"
+            )
+        if self.rows and self.rows > turbine.count:
+            raise ValueError(f"layout.rows ({self.rows}) is more than the number of turbines ({turbine.count})")
 
 
 class Wakes(Section):

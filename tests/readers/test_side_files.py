@@ -3,7 +3,7 @@ from datetime import datetime
 import pytest
 
 from reportgen.readers.side_tables import read_cleaning_log, read_irradiance_table, read_load
-from reportgen.readers.turbines import library, read_curve
+from reportgen.readers.turbines import commercial_turbines, library, read_curve
 from reportgen.readers.types import UnreadableError
 
 
@@ -39,7 +39,7 @@ def test_public_curves(shared):
 
 
 def test_the_library_has_windpowerlibs_curves():
-    assert (len(library()), max(library()["V112/3450"].powers_kw)) == (67, 3450)
+    assert (len(commercial_turbines()), max(library()["V112/3450"].powers_kw)) == (67, 3450)
 
 
 def test_cleaning_log():
