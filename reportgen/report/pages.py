@@ -85,11 +85,6 @@ def _environment(overrides: tuple[tuple[str, str], ...]) -> Environment:
     return environment
 
 
-def compile_templates() -> None:
-    for name in _environment(()).list_templates():
-        _environment(()).get_template(name)
-
-
 def _is_light(colour: str) -> bool:
     red, green, blue = (int(colour[at : at + 2], 16) for at in (1, 3, 5))
     return 0.299 * red + 0.587 * green + 0.114 * blue > 140

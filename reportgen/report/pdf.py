@@ -51,7 +51,7 @@ def _open_pango() -> None:
     FFI().dlopen("pangoft2-1.0")
 
 
-def load_engine() -> Any:
+def _load_engine() -> Any:
     try:
         _open_pango()
         import weasyprint
@@ -103,7 +103,7 @@ def _with_sound_line_breaks(html: str) -> str:
 
 
 def _render(page: Page, charts: Mapping[ChartSlot, str], stand_ins: dict[int, str]) -> bytes:
-    weasyprint = load_engine()
+    weasyprint = _load_engine()
     html = without_emoji(_with_sound_line_breaks(page.html).translate(stand_ins)).replace(
         FONTS_TOKEN, font_faces({weight: f"report:font/{weight}" for weight in FONT_FILES}), 1
     )
