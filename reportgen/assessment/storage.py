@@ -97,8 +97,9 @@ def _lolp_with_outages(site: Site, record: Timeline, turbines: int, pv_peak_kw: 
     demand, availability = record.demand, site.settings.turbine_availability
     random, lolps = np.random.default_rng([site.settings.seed, 6]), []
     all_up_kw, pv_kw = record.supply_kw(turbines, 0) / (availability or 1), record.supply_kw(0, pv_peak_kw)
+    times_h = demand.position.astype(float) * demand.step_h
     for _ in range(_OUTAGE_DRAWS):
-        running = storage.share_running(demand.position * demand.step_h, turbines, availability, REPAIR_H, random)
+        running = storage.share_running(times_h, turbines, availability, REPAIR_H, random)
         lolps.append(demand.lolp(all_up_kw * running + pv_kw, battery))
     return float(np.mean(lolps))
 

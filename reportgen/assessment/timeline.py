@@ -63,7 +63,8 @@ def _sun_from_table(site: Site, table: list[tuple[float, float]], times: pl.Seri
     ahead_s = 240 * row.longitude - row.utc_offset_s if row.longitude is not None and row.timezone else 0
     solar_s = times.dt.epoch("s").to_numpy() + step_s / 2 + ahead_s
     random = np.random.default_rng([site.settings.seed, 5])
-    return _per_peak_kw(site, sun.in_order_of_time(*np.array(table).T, solar_s, row.latitude or 0.0, random))
+    levels_wm2, shares = np.array(table).T
+    return _per_peak_kw(site, sun.in_order_of_time(levels_wm2, shares, solar_s, row.latitude or 0.0, random))
 
 
 def record_timeline(site: Site, supply: Supply) -> Timeline:

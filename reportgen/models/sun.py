@@ -26,4 +26,4 @@ def in_order_of_time(
     ranks = np.argsort(np.argsort(brightness, kind="stable"), kind="stable")
     rising = np.argsort(levels_wm2)
     below = np.cumsum(shares[rising])
-    return levels_wm2[rising][np.searchsorted(below, (ranks + 0.5) / len(ranks) * below[-1])]
+    return np.asarray(levels_wm2[rising][np.searchsorted(below, (ranks + 0.5) / len(ranks) * below[-1])])

@@ -133,7 +133,7 @@ def _results(finance: dict[str, Any]) -> list[tuple[Cell, str]]:
 
 def _addresses(year: int, years: int) -> dict[str, str]:
     first = _HEADER_ROW + 2
-    row, last, found = first + year, first + years, {}
+    row, last, found = first + year, first + years, dict[str, str]()
     for index, name in enumerate(_COLUMNS):
         letter = xl_col_to_name(index)
         found |= {
