@@ -49,6 +49,22 @@ def speed_spikes(speed_ms: Floats, time_s: Ints, step_s: int, jump_ms: float, pe
     return np.asarray((speed_ms - around > jump_ms) & (lone | (speed_ms - peers_ms > jump_ms / 2)))
 
 
+def bursts(values: Floats, time_s: Ints, jump: float, longest: int, longest_s: int) -> list[tuple[int, int]]:
+    """Runs that leave the level by more than `jump` at once, and return to it: the records on both sides of each."""
+    present = np.flatnonzero(~np.isnan(values))
+    own, found, free_from = values[present], [], 0
+    for before in np.flatnonzero(np.abs(np.diff(own)) > jump).tolist():
+        if before < free_from:
+            continue
+        away = (own[before + 1 : before + longest + 2] - own[before]) * np.sign(own[before + 1] - own[before])
+        length = int(np.argmax(away < away[0] / 2))
+        if length and away[:length].min() - away[length] > jump and abs(away[length]) < away[0]:
+            free_from = before + length + 1
+            if time_s[present[free_from]] - time_s[present[before]] <= longest_s:
+                found.append((int(present[before]), int(present[free_from])))
+    return found
+
+
 def excursions(values: Floats, time_s: Ints, step_s: int, jump: float) -> Bools:
     """Up to three records that leave the level on both sides of them by more than `jump`, in the same direction."""
     found = np.zeros(len(values), dtype=bool)

@@ -47,6 +47,14 @@ class Disagreement(Rule):
     share: Share = 0.25
 
 
+class Calibration(Rule):
+    min_pct: Positive = 3.0
+
+
+class Alignment(Rule):
+    max_deg: float = Field(default=12.0, gt=0, le=90)
+
+
 class Availability(Rule):
     min_pct: Percent = 80.0
 
@@ -66,6 +74,7 @@ class Exclusion(Section):
 
 class Cleaning(Section):
     enabled: bool = True
+    corrections: bool = True
     log: FilePath | None = None
     exclude: tuple[Exclusion, ...] = ()
     wake_sector_deg: float = Field(default=60.0, ge=0, le=180)
@@ -76,3 +85,7 @@ class Cleaning(Section):
     icing: Icing = Field(default_factory=Icing)
     disagreement: Disagreement = Field(default_factory=Disagreement)
     availability: Availability = Field(default_factory=Availability)
+    calibration: Calibration = Field(default_factory=Calibration)
+    alignment: Alignment = Field(default_factory=Alignment)
+    shadow: Rule = Field(default_factory=Rule)
+    filling: Rule = Field(default_factory=Rule)
