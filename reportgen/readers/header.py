@@ -101,7 +101,7 @@ def _is_data(cells: list[str]) -> bool:
         return any(_DATE.search(cell) for cell in cells[1:4])
     numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
     dated = any(
-        len(cell) < 45 and _DATE.search(cell) and not re.search(r"=|[a-z]:", cell) and not time_role(cell)
+        len(cell) < 45 and _DATE.search(cell) and not re.search(r"=|[a-z]:| since ", cell) and not time_role(cell)
         for cell in cells[:12]
     )
     return dated or (numbers >= 2 and numbers >= 0.5 * len(cells) and not time_role(cells[0]))

@@ -10,7 +10,7 @@ from reportgen.readers.numbers import parse_number
 from reportgen.readers.statements import key_and_value
 from reportgen.readers.table import Table
 from reportgen.readers.types import Quantity
-from reportgen.readers.units import UNITS, find_unit
+from reportgen.readers.units import UNITS, find_unit, fits
 
 _BLOCK_START = re.compile(r"\W*(?:channel|sensor|kanal|canal)[\s#:=,;_\"]*(\d+)\W*|\[([^\]]+)\]\W*", re.IGNORECASE)
 _ENTRY = re.compile(
@@ -39,13 +39,16 @@ def take_blocks(lines: list[str], table: Table, layout: Layout) -> list[str]:
         elif key is not None and blocks[key]:
             key = None
         owners.append(key)
-    used = set()
+    used, in_feet = set(), any(re.search(r"(?i)units\W+(?:english|imperial)\b", line) for line in lines)
     for name in table.cells.columns:
         channel = re.match(r"(?i)ch(?:annel)?[ _]?0*(\d+)", name)
         key = channel[1] if channel else name.rpartition(";")[0] or name
         if blocks.get(key):
-            layout.meanings[name] = _by_block(name, key, blocks[key])
+            layout.meanings[name] = _by_block(name, key, blocks[key], in_feet)
             used.add(key)
+    # Where no column names its channel, only an anemometer's block can speak for the speed.
+    units = {key: fold(_fact(block, "units?")) for key, block in blocks.items() if key.isdigit()}
+    used |= {key for key, text in units.items() if text and not fits(find_unit(text)[0], Quantity.SPEED)}
     return [line for line, owner in zip(lines, owners, strict=True) if owner not in used]
 
 
@@ -53,10 +56,12 @@ def _fact(block: dict[str, str], pattern: str) -> str:
     return " ".join(value for key, value in block.items() if re.fullmatch(pattern, key))
 
 
-def _block_height_m(block: dict[str, str], words: str) -> float | None:
+def _block_height_m(block: dict[str, str], words: str, is_imperial: bool) -> float | None:
     pattern = r"(?:sensor|mounting|measurement)?[ _]?height.{0,8}"
-    stated = re.match(r"(\d+(?:[.,]\d+)?) *(f)?", _fact(block, pattern).lower())
-    in_feet = (stated and stated[2]) or any(re.fullmatch(r".*height.*\bf(?:ee)?t\b.*", key) for key in block)
+    stated = re.match(r"(\d+(?:[.,]\d+)?) *([fm])?", _fact(block, pattern).lower())
+    label = " ".join(key for key in block if re.fullmatch(pattern, key))
+    unit = (stated and stated[2]) or next(iter(re.findall(r"[(\[_ ](f|m)(?:t|eet)?\b", label)), None)
+    in_feet = unit == "f" or (unit is None and is_imperial)
     if stated and (height := parse_number(stated[1])):
         return round(height * (FOOT_M if in_feet else 1), 2)
     # In "NRG 200M Vane 58m" only the small m is a unit.
@@ -64,7 +69,7 @@ def _block_height_m(block: dict[str, str], words: str) -> float | None:
     return float(named[-1]) if named else None
 
 
-def _by_block(name: str, key: str, block: dict[str, str]) -> Meaning | None:
+def _by_block(name: str, key: str, block: dict[str, str], is_imperial: bool) -> Meaning | None:
     words = _fact(block, r"(?:sensor[ _]?)?(?:description|measurand|type|label|name)")
     unit_text = fold(_fact(block, "units?")) or fold(name)
     unit_text = {"c": "°c", "f": "°f", "rh": "%"}.get(unit_text, unit_text)
@@ -83,7 +88,7 @@ def _by_block(name: str, key: str, block: dict[str, str]) -> Meaning | None:
     if meaning is None:
         return None
     own, bearing = meaning_of(name), parse_number(_fact(block, "bearing|boom.*|(?:sensor_)?orientation"))
-    height_m = _block_height_m(block, words) or (own.height_m if own and not own.bare_height else None)
+    height_m = _block_height_m(block, words, is_imperial) or (own.height_m if own and not own.bare_height else None)
     has_boom = meaning.quantity in (Quantity.SPEED, Quantity.DIRECTION)
     return replace(meaning, height_m=height_m, sensor=key, boom_deg=bearing if has_boom else None)
 
@@ -107,9 +112,11 @@ def take_legend(lines: list[str], table: Table, layout: Layout) -> list[str]:
     for line in lines:
         entry = _ENTRY.fullmatch(line[:400].rstrip(' ,;\t"'))
         key = fold(entry["name"]) if entry else ""
-        name = by_folded.get(key) or by_folded.get(re.sub(r"[ _]units?$", "", key))
-        if entry and name and re.search(r"[^\W\d]|[°%]", entry["text"]) and not re.search(r"\d:\d\d:", line):
-            layout.legend[name] = f"{layout.legend.get(name, '')} {entry['text']}".strip()
+        bare, _, unit = key.partition(" (")
+        name = by_folded.get(key) or by_folded.get(re.sub(r"[ _]units?$", "", bare))
+        if entry and name and re.search(r"[^\W\d]|[°%]", entry["text"]) and not re.search(r"\d:\d\d:(?<!00:00:)", line):
+            unit = f" ({unit}" if unit and key not in by_folded else ""
+            layout.legend[name] = f"{layout.legend.get(name, '')} {entry['text']}{unit}".strip()
         if not name or not (meaning_of(name) or meaning_of(layout.legend.get(name, ""))):
             rest.append(line)
     return rest

@@ -31,7 +31,7 @@ _IDIOMS = (
     (re.compile(r"(?<![a-z])hi (?=speed|dir|temp)|(?<=daily)[ _]?sustained|^ff[ _]x$|^ddd[ _]x$"), r" max \g<0>"),
     (re.compile(r"^low temp"), "min temp"),
     (re.compile(r"above (?:the )?(?:ground|gnd)(?: level)?|(?<![a-z])a\.?g\.?l\b|quality[ -]controlled"), " "),
-    (re.compile(r"[ _](?:units?|id|type)$|[ _][qj]$|^q[ _]"), " code "),
+    (re.compile(r"[ _](?:units?|id|type|time ?)$|[ _][qj]$|^q[ _]"), " code "),
 )
 _LESSER = {"model": "a model's values", "summary": "a daily or monthly summary", "vector": "a vector mean"}
 _LETTER_UNITS = {"c": "°C", "f": "°F", "k": "K", "tmpc": "°C", "airtc": "°C", "tc": "°C", "tmpf": "°F"}

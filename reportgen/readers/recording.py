@@ -1,5 +1,6 @@
 """A table and its layout become one recording for each station in it."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import polars as pl
@@ -24,7 +25,7 @@ from reportgen.readers.origin import origin_doubts, settle_kind
 from reportgen.readers.refusals import no_speed
 from reportgen.readers.statements import ELEVATIONS_M
 from reportgen.readers.table import Table
-from reportgen.readers.times import TimeColumns, find_time_columns, infer_step_s
+from reportgen.readers.times import TimeColumns, counted_times, find_time_columns, infer_step_s, read_clock
 from reportgen.readers.types import (
     TIME,
     BadLine,
@@ -85,6 +86,10 @@ def _time_columns(table: Table, layout: Layout, hints: Hints) -> TimeColumns:
     if hints.time:
         wanted = [hints.time] if hints.time in table.cells.columns else hints.time.split(",")
         chosen = [find_column(table, name.strip(), "--time") for name in wanted]
+    for name in filter(time_role, table.cells.columns):
+        said = f"{name} {table.below.get(name, '')} {layout.legend.get(name, '')}"
+        if (stamps := counted_times(table.cells[name], said)) is not None:
+            table.cells = table.cells.with_columns(stamps.alias(name))
     roles = set(map(time_role, table.cells.columns))
     if layout.year and "year" not in roles and roles & {"doy", "month"}:
         table.cells = table.cells.with_columns(year=pl.lit(str(layout.year)))
@@ -126,6 +131,10 @@ def _by_station(table: Table, layout: Layout, columns: TimeColumns) -> list[tupl
     keys = table.cells[column].cast(pl.String).str.strip_chars().replace("", None)
     # Footers and totals put words into the station column too.
     dated = table.cells[columns.names[0]].cast(pl.String).str.contains(r"\d").fill_null(False)
+    if (rare := keys.to_frame().select(pl.len().over(column) < 3).to_series() & dated).any():
+        with suppress(UnreadableError):  # the order of day and month is settled later, on all of a station's rows
+            unread = read_clock(table.cells.filter(rare), columns, None).times.is_null()
+            dated = dated.scatter(rare.arg_true().filter(unread), False)
     table.reject(~dated, "no date or time that can be read")
     keys = keys.filter(dated).fill_null(strategy="forward").fill_null(strategy="backward")
     if not layout.station_column:

@@ -25,7 +25,7 @@ def _could_be_speed(cells: pl.Series, below: str) -> bool:
     if (known and not known.weak) or roles_in(cells.name) & {"code", "quality"}:
         return False
     values = sample_of(cells, Quantity.SPEED)
-    varies = values.n_unique() > 1 or len(values) < 3
+    varies = len(values) < 4 or values.diff().drop_nulls().n_unique() > 1  # neither a constant nor a row's number
     return len(values) > 0 and varies and why_no_speed(values, Meaning(Quantity.SPEED)) is None
 
 

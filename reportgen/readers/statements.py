@@ -60,7 +60,9 @@ _MODELS = re.compile(
 _ASIDE = re.compile(r"\b(?:not|no|fill\w*|gaps?|correlat\w+|compar\w+|against|validat\w+|versus|vs)\b|reference:")
 _MEASURED = re.compile(r"measur|observ|anemomet|\bmast\b|station|logger|lidar|sodar|buoy|estac|\bmess")
 _FACT_KEY = re.compile(rf"{_LATITUDE}|{_LONGITUDE}|{_ELEVATION}|{_HEIGHTS[0]}|{_ZONE_KEY}|units?|enhet|source")
-_NAME_KEY = re.compile(r"\W*(?:station[ _]?name|site(?:[ _]?name)?|stationsnamn|estacao|nama stasiun)", re.IGNORECASE)
+_NAME_KEY = re.compile(
+    r"\W*(?:station[ _]?name|site(?:[ _]?name| description)?|stationsnamn|estacao|nama stasiun)", re.IGNORECASE
+)
 
 
 def key_and_value(line: str) -> tuple[str, str] | None:
@@ -109,10 +111,12 @@ def _coordinate(text: str, label: str, limit: int) -> float | None:
 
 
 def _lengths_m(text: str, label: str) -> list[float]:
+    is_imperial = re.search(rf"units{_GAP}(?:english|imperial)\b", text)
     pattern = rf"{_KEY_START}(?:{label})\b{_GAP}(-?{_DECIMAL}) *(ft|feet)?(?P<after>.{{0,20}})"
     lengths = []
     for match in re.finditer(pattern, text, re.MULTILINE):
         in_feet = match[2] or re.search(r"[(\[](?:ft|feet)[)\]]", match[0].removesuffix(match["after"]))
+        in_feet = in_feet or (is_imperial and not re.search(r"\d ?m|[(\[]m", match[0]))
         if label == _ELEVATION or not re.match(r"m? *\(?(?:a\.?m?\.?s\.?l|above (?:mean )?sea)", match["after"]):
             lengths.append(round(float(match[1].replace(",", ".")) * (FOOT_M if in_feet else 1), 2))
     return lengths
@@ -200,7 +204,9 @@ def _site(lines: list[str], text: str, zone: str | None) -> Site:
     if not latitude and not longitude:  # exporters write zeros when they know nothing
         latitude, longitude, elevation_m = None, None, elevation_m or None
     pairs = filter(None, map(key_and_value, lines[:40]))
-    name = next((value for key, value in pairs if _NAME_KEY.fullmatch(key) and not re.search("[=\t;]", value)), "")
+    name = next(
+        (value for key, value in pairs if _NAME_KEY.fullmatch(key) and not re.search(r"[=\t;]|^\d+$", value)), ""
+    )
     return Site(name[:80] or None, latitude, longitude, elevation_m, zone)
 
 

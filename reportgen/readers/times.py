@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from datetime import datetime
 from itertools import pairwise
 
 import polars as pl
@@ -190,6 +191,25 @@ def site_zone(cells: pl.DataFrame, columns: TimeColumns) -> str | None:
             if 0 < len(offsets_s) <= 2 and abs(offsets_s[0]) <= 14 * 3600 and offsets_s[0] % 900 == 0:
                 return offset_name(offsets_s[0])
     return None
+
+
+def counted_times(cells: pl.Series, said: str) -> pl.Series | None:
+    """The stamps of a column that counts from a stated time, as in "hours since 1900-01-01"."""
+    match = re.search(
+        r"(day|hour|minute|second)s since (\d{4})-(\d\d?)-(\d\d?)(?:[ t](\d\d?):(\d\d)[:\d.]*)? ?(z|utc|[+-]\d[\d:]*)?",
+        fold(said),
+    )
+    counts = parse_column(cells).values if match else None
+    if match is None or counts is None or counts.count() < 0.5 * len(cells):
+        return None
+    try:
+        start = datetime(int(match[2]), int(match[3]), int(match[4]), int(match[5] or 0), int(match[6] or 0))
+    except ValueError:
+        return None
+    seconds = counts * {"day": 86400, "hour": 3600, "minute": 60, "second": 1}[match[1]]
+    elapsed = (seconds.round().clip(-1e11, 1e11).cast(pl.Int64) * 1_000_000).cast(pl.Duration("us"))
+    zone = offset_name(fixed_offset_s(match[7]) or 0) if match[7] else ""
+    return (elapsed + start).dt.to_string("%Y-%m-%d %H:%M:%S") + zone
 
 
 def _whole_numbers(cells: pl.Series) -> pl.Series:

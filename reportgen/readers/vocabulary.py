@@ -118,7 +118,7 @@ ZONE_NAMES = frozenset(_ZONE_WORDS.split())
 
 _STATION_WORDS = """station stationid stationsid stationname stationcode stationno stn stnid site siteid sitename
     location mast mastid estacion estacao stazione standort icao wmo usaf city istasyon istasyonno istasyonadi stasiun
-    numposte numersta stationabbr indicativo stid станция 站号 区站号 地点 지점"""
+    numposte numersta stationabbr indicativo stid станция 站号 区站号 地点 지점 지점번호"""
 _HEIGHT_WORDS = "height heightm level levelm hohe hohem hauteur altura hoogte z zm"
 STATION_NAMES, HEIGHT_NAMES = frozenset(_STATION_WORDS.split()), frozenset(_HEIGHT_WORDS.split())
 

@@ -156,6 +156,22 @@ CASES = {
         60.19,
         timezone="UTC-05:00",
     ),
+    "blocks that no column names, in English units": case(
+        "Site Elevation,1000,\nUnits,English,\nGust Speed,43\n\n[Channel01],\nDescription,NRG #40 Maximum Anemometer\n"
+        "Height,66\nUnits,mph\n\n[Channel02],\nDescription,Vane\nHeight,60\nUnits,Degrees\n\n"
+        "Time Stamp,Average Speed,Standard Deviation,Average Direction\n" + rows("{t},{mph},0.8,{d}", 10),
+        20.12,
+        elevation_m=304.8,
+    ),
+    "a legend whose keys hold the units": case(
+        "# Time reference (hour);UT\n# Temperature (K);Temperature at 2 m above ground\n"
+        "# Wind speed (km/h);Wind speed at 50 m above ground\n# MERRA-2 meteorological data\n"
+        "# Date;UT time;Temperature;Wind speed\n" + rows("{t:%Y-%m-%d;%H:%M};280;{kmh}"),
+        50,
+        kind="modelled",
+        vane=False,
+    ),
+    "hours since a date": case("time,ws,wd\nhours since 2021-03-14 02:00:00 +02,m s-1,degrees\n" + rows("{n},{s},{d}")),
     "a long footer of sections": case(
         "Date/time,Top 1;wind_speed;Avg,Top 1;wind_speed;Count,Vane;wind_direction;Avg,D1;Avg,V;Avg,addr\n"
         + rows("{t},{s},600,{d},{n}0,12.{n},{n}", 10)
