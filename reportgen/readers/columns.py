@@ -9,6 +9,7 @@ from reportgen.readers.names import Meaning, fold, forced_meaning, roles_in
 from reportgen.readers.plausibility import sift
 from reportgen.readers.table import Table
 from reportgen.readers.types import Doubt, Hints, Quantity, UnreadableError
+from reportgen.readers.units import fits
 from reportgen.wording import listed, nearest
 
 DEFAULT_HEIGHT_M = 10.0
@@ -78,7 +79,7 @@ def _by_names(table: Table, layout: Layout, taken: tuple[str, ...]) -> dict[str,
 
 
 def _with_sensors(table: Table, layout: Layout, hints: Hints, meanings: dict[str, Meaning]) -> dict[str, Meaning]:
-    settled = {}
+    settled, parents = {}, {sensor.parent for sensor in hints.sensors.values()}
     for name in table.cells.columns:
         meaning = meanings.get(name)
         if sensor := hints.sensors.get(name):
@@ -92,6 +93,12 @@ def _with_sensors(table: Table, layout: Layout, hints: Hints, meanings: dict[str
                 meaning = replace(meaning, height_m=sensor.height_m, bare_height=False)
             if meaning and sensor.boom_deg is not None:
                 meaning = replace(meaning, boom_deg=sensor.boom_deg % 360)
+            if meaning and fits(sensor.unit, meaning.quantity) and sensor.unit != meaning.unit:
+                meaning = replace(meaning, unit=sensor.unit, scale=1.0)
+            if meaning and sensor.parent:
+                meaning = replace(meaning, sensor=sensor.parent)
+        if meaning and name in parents:
+            meaning = replace(meaning, sensor=name)
         if meaning:
             settled[name] = meaning
     return settled

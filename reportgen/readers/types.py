@@ -49,6 +49,8 @@ class Sensor:
     quantity: str | None = None
     height_m: float | None = None
     boom_deg: float | None = None
+    unit: str | None = None
+    parent: str | None = None  # the cup or vane that a deviation, gust or availability describes
 
 
 @dataclass(frozen=True)
