@@ -51,10 +51,17 @@ class History:
 
 
 @dataclass(frozen=True)
+class _Test:
+    finding: str
+    drift: Drift | None
+    against: list[int]
+
+
+@dataclass(frozen=True)
 class Judgement:
     """What the tests made of one reference."""
 
-    finding: str  # consistent, untested, possible, step, trend, or differs (from another, and neither is to blame)
+    finding: str  # as Reference.consistency
     text: str
     drift: Drift | None
     drift_year: int | None
@@ -101,38 +108,53 @@ def _against(history: History, others: Sequence[History]) -> Drift | None:
     return consistency.find_drift(anomaly, usual[:, None])
 
 
-def _drifts(histories: Sequence[History]) -> list[tuple[Drift | None, list[int]]]:
-    """Each record's drift, and the others that it was tested against. The worst is blamed first and then left out."""
-    found = [(consistency.find_drift(history.anomaly, history.signs), list[int]()) for history in histories]
-    trusted = [index for index, (drift, _) in enumerate(found) if not (drift and drift.is_clear)]
-    while len(trusted) >= 2:
-        others = {index: [other for other in trusted if other != index] for index in trusted}
-        tests = {index: _against(histories[index], [histories[other] for other in others[index]]) for index in trusted}
-        clear = {index: drift for index, drift in tests.items() if drift and drift.is_clear}
-        if not clear or len(trusted) == 2:
-            for index in (index for index in trusted if tests[index]):
-                found[index] = (tests[index] if clear or not found[index][0] else found[index][0], others[index])
+def _is_clear(drift: Drift | None) -> bool:
+    return drift is not None and drift.is_clear
+
+
+def _alone(drift: Drift | None) -> str:
+    if drift is None:
+        return "untested"
+    return drift.shape if drift.is_clear else "possible" if drift.is_possible else "consistent"
+
+
+def _tests(histories: Sequence[History]) -> list[_Test]:
+    """While three or more are left, the one that drifts most against the rest is blamed and taken out."""
+    alone = [consistency.find_drift(history.anomaly, history.signs) for history in histories]
+    found, left = [_Test(_alone(drift), drift, []) for drift in alone], list(range(len(histories)))
+    while len(left) >= 2:
+        others = {index: [other for other in left if other != index] for index in left}
+        apart = {index: _against(histories[index], [histories[other] for other in others[index]]) for index in left}
+        clear = {index: drift for index, drift in apart.items() if drift and drift.is_clear}
+        if len(left) == 2 and clear:  # only their own tests can tell which of two it is
+            suspects = [index for index in left if _is_clear(alone[index])]
+            for index in clear if not suspects else [index for index in clear if [index] == suspects]:
+                found[index] = _Test(clear[index].shape if suspects else "differs", clear[index], others[index])
+            break
+        if not clear:
+            for index in (index for index in left if apart[index]):
+                finding = "shared" if _is_clear(alone[index]) else "consistent"
+                found[index] = _Test(finding, alone[index] or apart[index], others[index])
             break
         worst = max(clear, key=lambda index: abs(clear[index].size) * clear[index].score)
-        found[worst] = (clear[worst], others[worst])
-        trusted.remove(worst)
+        found[worst] = _Test(clear[worst].shape, clear[worst], others[worst])
+        left.remove(worst)
     return found
 
 
-def _finding(drift: Drift | None, history: History, against: tuple[str, ...]) -> tuple[str, str]:
-    if drift is None:
-        return "untested", "too short to test"
-    words = in_words(drift, history)
-    if drift.is_clear and len(against) == 1:
-        return "differs", f"{words} against {against[0]}"
-    if drift.is_clear:
-        return drift.shape, f"{words} against {listed(against, 3)}" if against else words
-    return ("possible", f"perhaps {words}") if drift.is_possible else ("consistent", "no step or trend")
+def _note(finding: str, drift: Drift | None, history: History, against: tuple[str, ...]) -> str:
+    if drift is None or finding == "consistent":
+        return "no step or trend" if drift else "too short to test"
+    words, others = in_words(drift, history), listed(against, 3)
+    if finding == "shared":
+        return f"{words}, in line with {others}"
+    return f"perhaps {words}" if finding == "possible" else f"{words} against {others}" if against else words
 
 
-def _judgement(site: Site, match: Match, history: History, drift: Drift | None, against: tuple[str, ...]) -> Judgement:
+def _judgement(site: Site, match: Match, history: History, test: _Test, against: tuple[str, ...]) -> Judgement:
     settings, first_year, years = site.settings.long_term, history.first_year, chosen_years(site, match.records)
-    finding, text = _finding(drift, history, against)
+    finding, drift = test.finding, test.drift
+    text = _note(finding, drift, history, against)
     annual = annual_means(match.within(years), match.step_s)
     means_ms, error, is_cut = floats(annual["speed_ms"]), 0.0, False
     if drift and finding in ("step", "trend"):
@@ -163,6 +185,6 @@ def judge(site: Site, matches: Sequence[Match]) -> list[Judgement]:
             History.of(match.records, match.step_s, (min(first, shared[0].year), max(last, shared[-1].year)))
         )
     return [
-        _judgement(site, match, history, drift, tuple(matches[other].name for other in others))
-        for match, history, (drift, others) in zip(matches, histories, _drifts(histories), strict=True)
+        _judgement(site, match, history, test, tuple(matches[other].name for other in test.against))
+        for match, history, test in zip(matches, histories, _tests(histories), strict=True)
     ]

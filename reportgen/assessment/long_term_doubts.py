@@ -65,6 +65,10 @@ def _consistency(row: Reference) -> Iterator[Concern]:
         cost = cost_of(100 * max(row.drift_uncertainty or 0, abs(row.drift or 0) / 2)) * row.weight
         allows = "C" if (row.drift_uncertainty or 0) * row.weight > 0.08 else "B"
         yield Concern(name, risk, cost, allows, finding, _SECOND_REFERENCE)
+    elif row.consistency == "shared":
+        risk = f"The reference {row.reference} shows {row.note}, so past years may be a poor guide."
+        cost = cost_of(200 * (row.drift_uncertainty or 0)) * row.weight
+        yield Concern(name, risk, cost, "B", finding, "Choose the years that stand for the future with [long_term].")
     elif row.consistency == "possible":
         risk = f"The reference {row.reference} shows {row.note}, which may be natural."
         yield Concern(

@@ -49,7 +49,7 @@ class Reference(Result, table="long_term_references"):
     mean_speed_ms: A[float | None, "The long-term mean that it alone gives at the site's top height."]
     factor: A[float | None, "Long-term over measured mean at the hub, from it alone."]
     uncertainty: A[float | None, "One standard deviation of that mean, as a fraction."]
-    consistency: A[str | None, "consistent, untested, possible, step, trend, or differs (from the only other one)."]
+    consistency: A[str | None, "consistent, untested, possible, step, trend, shared (with others) or differs."]
     tested_against: A[tuple[str, ...], "The other references that it was compared with."]
     drift_shape: A[str | None, "step or trend: whichever fits best, however weakly."]
     drift: A[float | None, "The size of that step, or of the trend from end to end, as a fraction."]
