@@ -122,7 +122,7 @@ def _band(
     spread = float(np.sqrt(np.mean((outlooks[1].yields_mwh - p50_mwh) ** 2)))
     mean_slope = spread / (p50_mwh * speed_sigma(items, 10) or np.inf)
     is_flat = sensitivity < 1 and mean_slope > 1.1 * abs(sensitivity)
-    items = in_energy(items, mean_slope if is_flat else abs(sensitivity))
+    items = tuple(in_energy(item, mean_slope if is_flat else abs(sensitivity)) for item in items)
     levels = {
         f"p{percent}_mwh": ByHorizon(*(min(ahead.exceeded_mwh(percent / 100), p50_mwh) for ahead in outlooks))
         for percent in (75, 90, 99)

@@ -23,7 +23,7 @@ def outlook(response: Sequence[SpeedResponse], items: Sequence[UncertaintyItem],
         np.array([step.speed_factor for step in response]),
         np.array([step.net_mwh for step in response]),
         speed_sigma(items, years),
-        math.hypot(*(item.energy_share for item in items if item.speed_share is None)),
+        math.hypot(*(item.energy_share if item.speed_share is None else item.shape_share for item in items)),
     )
 
 

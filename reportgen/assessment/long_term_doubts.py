@@ -7,16 +7,14 @@ import numpy as np
 
 from reportgen.assessment.consistency import History, in_words
 from reportgen.assessment.references import Match
-from reportgen.assessment.site import Concern, Site, floats
+from reportgen.assessment.site import Concern, Site
 from reportgen.assessment.uncertainty import cost_of
 from reportgen.models import consistency
-from reportgen.models.shear import DEFAULT_ALPHA, speed_ratio
 from reportgen.results.long_term import LongTerm, Reference
 from reportgen.wording import counted, listed
 
 LONG_ENOUGH_YEARS, GOOD_R2 = 9.5, 0.8
 _FULL_OVERLAP_DAYS, _MOST_DISAGREEMENT = 300, 0.03
-_ODD_RATIO, _ODD_MEAN_MS = 1.6, 11  # knots read as m/s give a ratio of 1.94
 BETTER_REFERENCE = "Correct to the long term against ten years or more of a reference with r² of 0.8 or more."
 _SECOND_REFERENCE = "Add an independent reference, such as another reanalysis, to see which years can be trusted."
 
@@ -90,28 +88,6 @@ def _agreement(found: LongTerm) -> Iterator[Concern]:
         yield Concern("Reference", risk, cost, "B", f"long-term means {span}", remedy)
 
 
-def _unit(site: Site, found: LongTerm, matches: Sequence[Match]) -> Iterator[Concern]:
-    """A site far windier than every reference may have been logged in another unit."""
-
-    def excess(match: Match) -> float:
-        ratio = floats(match.days["site_ms"]).mean() / floats(match.days["reference_ms"]).mean()
-        return float(ratio / speed_ratio(match.height_m, found.height_m, DEFAULT_ALPHA))
-
-    match = min(matches, key=excess)
-    ratio = excess(match)
-    assumed = any("m/s was assumed" in text for notices in site["source_files"]["notices"] for text in notices)
-    # A hilltop can be twice as windy as a sheltered airport, but seldom as a model's open country.
-    unlikely = found.measured_mean_speed_ms >= _ODD_MEAN_MS or (
-        assumed and (match.data.row.kind == "modelled" or ratio >= 3)
-    )
-    if ratio >= _ODD_RATIO and unlikely:
-        times = f"{ratio:.1f} times as windy as {match.name}"
-        risk = f"The site reads {times} at a like height, so its speeds may be in knots, mph or km/h rather than m/s."
-        remedy = "Check the unit of the site's speeds, and give it with --unit."
-        doubt_pct = 50 * math.log(ratio) if assumed else 0.0
-        yield Concern("Unit", risk, 1 - 1 / ratio, "C" if assumed else "B", times, remedy, doubt_pct)
-
-
 def _note_assumptions(site: Site, found: LongTerm, matches: Sequence[Match]) -> None:
     settings, used = site.settings.long_term, [row for row in found.references if row.weight]
     periods = listed(f"{row.from_year} to {row.to_year} at {row.reference}" for row in used)
@@ -141,7 +117,7 @@ def _note_assumptions(site: Site, found: LongTerm, matches: Sequence[Match]) -> 
 def note_long_term(site: Site, found: LongTerm, matches: Sequence[Match]) -> None:
     _note_assumptions(site, found, matches)
     faults = (concern for row in found.references for concern in _consistency(row))
-    for concern in (_strength(found), *_overlap(found), *faults, *_agreement(found), *_unit(site, found, matches)):
+    for concern in (_strength(found), *_overlap(found), *faults, *_agreement(found)):
         site.concern(concern)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from reportgen.assessment.consistency import TYPICAL_SPREAD, annual_means, year_to_year
 from reportgen.assessment.exceedance import YEAR_TO_YEAR
 from reportgen.assessment.site import Site, floats
-from reportgen.models.correction import UNSEEN_DRIFT
+from reportgen.models.correction import SHAPE_ERROR, UNSEEN_DRIFT
 from reportgen.results.energy import UncertaintyItem
 from reportgen.results.long_term import LongTerm
 from reportgen.results.shear import Shear
@@ -64,8 +64,8 @@ def _correlation(long_term: LongTerm) -> Estimate:
 
 def _measurement(site: Site) -> Estimate:
     if site.row.kind in ("modelled", "synthetic"):
-        return MODELLED_PCT, "default", "a model, not a measurement"
-    return MEASUREMENT_PCT, "default", "typical of a good mast; calibration and mounting not known"
+        return MODELLED_PCT, "default", f"{site.row.kind} wind, not a measurement"
+    return MEASUREMENT_PCT, "default", "typical value, not from these sensors' calibration or mounting"
 
 
 def _vertical(site: Site, shear: Shear) -> Estimate:
@@ -90,7 +90,9 @@ def _item(site: Site, key: str, estimate: Estimate) -> UncertaintyItem:
             site.assume("Uncertainty", text, source)
     elif concerns:
         percent, basis = math.hypot(percent, added_pct), f"{basis}; {added_pct:.1f}% for {names}"
-    return UncertaintyItem(key, _NAMES[key], None if key in _OF_ENERGY else percent / 100, percent / 100, source, basis)
+    share = percent / 100
+    shape_share = SHAPE_ERROR * share if key == "correlation_pct" and source != "configured" else 0.0
+    return UncertaintyItem(key, _NAMES[key], None if key in _OF_ENERGY else share, share, source, basis, shape_share)
 
 
 def uncertainty_items(site: Site, shear: Shear, long_term: LongTerm | None) -> tuple[UncertaintyItem, ...]:
@@ -121,11 +123,10 @@ def uncertainty_items(site: Site, shear: Shear, long_term: LongTerm | None) -> t
     return (*items, future)
 
 
-def in_energy(items: Sequence[UncertaintyItem], slope: float) -> tuple[UncertaintyItem, ...]:
-    return tuple(
-        item if item.speed_share is None else UncertaintyItem.of(vars(item), energy_share=item.speed_share * slope)
-        for item in items
-    )
+def in_energy(item: UncertaintyItem, slope: float) -> UncertaintyItem:
+    if item.speed_share is None:
+        return item
+    return UncertaintyItem.of(vars(item), energy_share=math.hypot(item.speed_share * slope, item.shape_share))
 
 
 def total_sigma(items: Sequence[UncertaintyItem], years: float) -> float:

@@ -24,6 +24,7 @@ class UncertaintyItem(Result, table="uncertainties"):
     energy_share: A[float, "As a fraction of energy."]
     source: str
     basis: A[str, "How it was arrived at."]
+    shape_share: A[float, "The part of energy_share that comes from the spread of the speeds, not their mean."]
 
 
 class SpeedResponse(Result, table="energy_by_speed_factor"):
