@@ -137,6 +137,8 @@ def _tests(histories: Sequence[History]) -> list[_Test]:
                 found[index] = _Test(finding, alone[index] or apart[index], others[index])
             break
         worst = max(clear, key=lambda index: abs(clear[index].size) * clear[index].score)
+        if _alone(alone[worst]) == "consistent" and all(_is_clear(alone[other]) for other in others[worst]):
+            break  # two cells of one reanalysis share its faults, and must not outvote a sound record
         found[worst] = _Test(clear[worst].shape, clear[worst], others[worst])
         left.remove(worst)
     return found

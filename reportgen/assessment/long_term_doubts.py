@@ -14,7 +14,7 @@ from reportgen.results.long_term import LongTerm, Reference
 from reportgen.wording import counted, listed
 
 LONG_ENOUGH_YEARS, GOOD_R2 = 9.5, 0.8
-_FULL_OVERLAP_DAYS, _MOST_DISAGREEMENT = 300, 0.03
+_FULL_OVERLAP_DAYS, _MOST_DISAGREEMENT, _LARGE_CORRECTION = 300, 0.03, 0.04
 BETTER_REFERENCE = "Correct to the long term against ten years or more of a reference with r² of 0.8 or more."
 _SECOND_REFERENCE = "Add an independent reference, such as another reanalysis, to see which years can be trusted."
 
@@ -49,6 +49,12 @@ def _overlap(found: LongTerm) -> Iterator[Concern]:
         risk = f"The reference {found.reference} shares only {days} with the site{seasons}."
         remedy = "Get twelve months in which both the site and the reference have records."
         yield Concern("Overlap", risk, cost_of(100 * found.correlation_uncertainty), "B", f"{days}{seasons}", remedy)
+
+
+def _size(found: LongTerm) -> Iterator[Concern]:
+    if abs(change := found.factor - 1) > _LARGE_CORRECTION:
+        risk = f"The long-term correction is large ({change:+.1%} in speed), so the result leans on the reference."
+        yield Concern("Long term", risk, abs(change) / 3)
 
 
 def _consistency(row: Reference) -> Iterator[Concern]:
@@ -117,7 +123,7 @@ def _note_assumptions(site: Site, found: LongTerm, matches: Sequence[Match]) -> 
 def note_long_term(site: Site, found: LongTerm, matches: Sequence[Match]) -> None:
     _note_assumptions(site, found, matches)
     faults = (concern for row in found.references for concern in _consistency(row))
-    for concern in (_strength(found), *_overlap(found), *faults, *_agreement(found)):
+    for concern in (_strength(found), *_overlap(found), *faults, *_agreement(found), *_size(found)):
         site.concern(concern)
 
 

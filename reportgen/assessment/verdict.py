@@ -32,9 +32,6 @@ class Findings:
 
 
 def _record_risks(found: Findings) -> Iterator[Concern]:
-    if found.long_term and abs(change := found.long_term.factor - 1) > 0.04:
-        text = f"The long-term correction is large ({change:+.1%} in speed), so the result leans on the reference."
-        yield Concern("Long term", text, abs(change) / 2)
     if failed := [c.channel for c in found.quality.channels if c.failed_since and c.quantity in ("speed", "direction")]:
         text = f"{counted(len(failed), 'sensor')} failed before the record ends: {listed(failed, 3)}."
         yield Concern("Sensors", text, 0.01)
