@@ -1,5 +1,6 @@
 """Tests each reference for steps and trends, alone and against the others, and picks the years to use."""
 
+import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -173,7 +174,8 @@ def _judgement(site: Site, match: Match, history: History, test: _Test, against:
         kept = np.intersect1d(every, known)
         # Where it is not known that this record is at fault, half of the drift is counted.
         share = 1 if finding in ("step", "trend") else 0.5
-        error = share * consistency.drift_error(drift.course, kept if len(kept) else every, shared)
+        bias = consistency.drift_error(drift.course, kept if len(kept) else every, shared)
+        error = share * math.hypot(bias, drift.size_error)
     drift_year = first_year + drift.month // 12 if drift and drift.shape == "step" else None
     return Judgement(finding, text, drift, drift_year, against, years, is_cut, error, spread)
 

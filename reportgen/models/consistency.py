@@ -26,6 +26,11 @@ class Drift:
     is_clear: bool
 
     @property
+    def size_error(self) -> float:
+        """A drift as large as this could hide in whichever years are kept."""
+        return abs(self.size) / self.score
+
+    @property
     def is_possible(self) -> bool:
         """Large enough to matter, and within a quarter of the score that would make it clear."""
         least_score = LEAST_STEP_SCORE if self.shape == "step" else LEAST_TREND_SCORE
