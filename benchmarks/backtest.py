@@ -1,8 +1,8 @@
 """Hides heights or years of real records, predicts them through the public API, and compares with the truth.
 
-    python benchmarks/backtest.py [hub] [knmi] [ireland] [faults] [--windows N] [--cases]
+    python benchmarks/backtest.py [hub] [knmi] [future] [ireland] [faults] [--windows N] [--cases]
 
-With another release on PYTHONPATH, the same cases measure that release.
+With another release on PYTHONPATH, the same cases measure that release, if it has their settings.
 """
 
 import argparse
@@ -23,6 +23,7 @@ import reportgen
 DATA = required("REPORTGEN_SHARED") / "data"
 SEED, Z_90 = 1, 1.2816
 LONG_TERM = ("historical_pct", "correlation_pct")
+FUTURE = ("year_to_year_pct",)
 # Latitude and longitude, near enough to find each station's neighbours.
 KNMI = {
     "209": (52.47, 4.52), "235": (52.93, 4.78), "242": (53.24, 4.92), "249": (52.64, 4.98), "260": (52.10, 5.18),
@@ -146,6 +147,21 @@ def knmi(db: Path, windows: int) -> Iterator[Case]:
                     yield Case(f"KNMI, {months} months: energy", label, error, sigma(found, LONG_TERM, "energy_share"))
 
 
+def next_years(db: Path, windows: int) -> Iterator[Case]:
+    """A campaign and a reference that end by 2020, against the station's own 2021 to 2024."""
+    places, random = {name: place for name, place in KNMI.items() if name != ARCEN}, np.random.default_rng(SEED)
+    load_knmi(db, list(places))
+    for station in places:
+        truth_ms = reportgen.assess(station, db=db, start="2021")["energy"]["mean_speed_ms"]
+        settings: dict[str, Any] = {"reference": neighbours(places, station)[0], "long_term": {"to_year": 2020}}
+        for year in random.choice(10, max(windows - 1, 1), replace=False):
+            found = reportgen.assess(station, db=db, **window(2011, 12 * year, 12), **settings)
+            if found["long_term"]:
+                stated = math.hypot(sigma(found, LONG_TERM, "speed_share"), sigma(found, FUTURE, "speed_share") / 2)
+                error = found["energy"]["mean_speed_ms"] / truth_ms - 1
+                yield Case("KNMI, the next four years: speed", f"{station} in {2011 + year}", error, stated)
+
+
 def ireland(db: Path, windows: int) -> Iterator[Case]:
     """The truth is the station's own 18 years."""
     days, random = pl.read_csv(DATA / "backtest/ireland_daily.csv.gz"), np.random.default_rng(SEED)
@@ -212,7 +228,7 @@ def print_table(cases: list[Case]) -> None:
 
 
 def main() -> None:
-    tests = {"hub": hidden_heights, "knmi": knmi, "ireland": ireland}
+    tests = {"hub": hidden_heights, "knmi": knmi, "future": next_years, "ireland": ireland}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("tests", nargs="*", default=[*tests, "faults"])
     parser.add_argument("--windows", type=int, default=3, help="campaigns drawn for each station and length")

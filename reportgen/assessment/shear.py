@@ -180,6 +180,8 @@ def _cycle_kept(site: Site) -> float | None:
     # A file in UTC tells the time of day by its longitude.
     by_sun_h = peak_h if site.row.longitude is None else peak_h - site.row.utc_offset_s / 3600 + site.row.longitude / 15
     by_day = any(_DAYTIME_H[0] <= hour % 24 <= _DAYTIME_H[1] for hour in (peak_h, by_sun_h))
+    if site.row.longitude is None and site.row.timezone == "UTC":
+        by_day |= from_m <= 20  # without one the clock says nothing, and so near the ground the peak is the day's
     if settings.adjust_daily_cycle or (settings.adjust_daily_cycle is None and by_day and settings.alpha is None):
         kept = shear.cycle_kept(from_m, site.hub_height_m)
         left = f"{abs(kept):.0%} of its size, {'reversed, ' if kept < 0 else ''}at the hub"
