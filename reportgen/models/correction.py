@@ -15,7 +15,7 @@ _RATED = np.array([1.1, 1.4, 1.8, 2.3])  # over the mean speed: rated speeds tha
 _STIFFNESS = 0.1
 
 # Errors of the long-term mean speed, as fractions; docs/validation.md has the back-test that they come from.
-_MATCH_ERROR, _SEASON_ERROR, _SEASON_ERROR_BY_HEIGHT = 0.04, 0.03, 0.015
+_MATCH_ERROR, _SEASON_ERROR, _SEASON_ERROR_BY_HEIGHT = 0.04, 0.033, 0.015
 UNSEEN_DRIFT = 0.015
 SHAPE_ERROR = 0.7  # the error in energy from the spread of the speeds, over the fit's error in their mean
 
