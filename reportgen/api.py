@@ -8,10 +8,12 @@ import json
 import logging
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
+from numbers import Integral
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from reportgen.errors import UsageError
 from reportgen.listener import Listener
 
 if TYPE_CHECKING:
@@ -27,10 +29,18 @@ class _Logged(Listener):
         logging.getLogger("reportgen").warning("%s", f"{station_id}: {text}" if station_id else text)
 
 
-def _project(db: Place | None, config: Place | None, **options: Any) -> "Project":
+def _check(name: str, value: object, kind: Any, words: str) -> None:
+    if isinstance(value, bool) or not isinstance(value, kind):
+        raise UsageError(f"{name} is {value!r}, but it must be {words}.")
+
+
+def _project(db: Place | None, config: Place | None, station: object = "", **options: Any) -> "Project":
     from reportgen.settings.project import open_project
 
-    return open_project(None if config is None else Path(config), database=db, **options)
+    _check("station", station, str, "a station's name, as text")
+    _check("config", config, str | PathLike | None, "a path")
+    spelling = {"database": "db", "output": "out"}
+    return open_project(None if config is None else Path(config), spelling, database=db, **options)
 
 
 def load(
@@ -43,12 +53,21 @@ def load(
 ) -> list[str]:
     """Loads files or folders in one transaction, and returns the stations that they went to."""
     from reportgen.batch import on_request
+    from reportgen.loading.files import doubts_in
 
-    paths = [Path(files)] if isinstance(files, str | PathLike) else list(map(Path, files))
-    listener, stations = _Logged(), []
-    for delivery, loaded in on_request.load(_project(db, config).with_flags(settings), paths, station, listener):
+    given: list[Any] = list(files) if isinstance(files, Iterable) and not isinstance(files, str | bytes) else [files]
+    for file in given or [given]:
+        _check("files", file, str | PathLike, "a path, or a list of one or more")
+    paths, listener, stations = [Path(file) for file in given], _Logged(), []
+    project = _project(db, config, "" if station is None else station).with_flags(settings)
+    for delivery, loaded in on_request.load(project, paths, station, listener):
         stations.append(delivery.resolved.station_id)
-        for text in (*delivery.notices(), *(text for _, text in loaded.warnings), *loaded.notices):
+        for text in (
+            *doubts_in(delivery.files),
+            *delivery.notices(),
+            *(text for _, text in loaded.warnings),
+            *loaded.notices,
+        ):
             listener.notice(text, stations[-1])
     return stations
 
@@ -66,8 +85,8 @@ def assess(
     from reportgen.batch.on_request import current_job, done_here
     from reportgen.project.period import parse_period
 
-    project = _project(db, config, formats="json").with_flags(settings)
-    made = done_here(current_job(project, station, parse_period(start, end), _Logged())).made
+    project = _project(db, config, station, formats="json").with_flags(settings)
+    made = done_here(current_job(project, station, parse_period(start, end, ("start", "end")), _Logged())).made
     assert made
     document: dict[str, Any] = json.loads(made.files["json"])
     return document
@@ -89,10 +108,10 @@ def render(
     from reportgen.batch.owner import catalog_of
     from reportgen.project.period import parse_period
 
-    project, listener = _project(db, config, output=out, formats=formats).with_flags(settings), _Logged()
-    period, catalog = parse_period(start, end), catalog_of(project.options)
+    project, listener = _project(db, config, station, output=out, formats=formats).with_flags(settings), _Logged()
+    period, catalog = parse_period(start, end, ("start", "end")), catalog_of(project.options)
     reported = issue(project, catalog, report_tasks(project, catalog, [station], period), listener)[0]
-    for text in reported.notices:
+    for text in dict.fromkeys([*reported.warnings, *reported.notices]):
         listener.notice(text, station)
     if reported.error:
         raise reported.error
@@ -106,6 +125,8 @@ def query(
     from reportgen.store.access import reading
     from reportgen.store.user_sql import to_frame
 
+    _check("sql", sql, str, "one SQL statement, as text")
+    _check("parameters", parameters, Mapping | None, "a dict of values by name")
     options = _project(db, config).options
     with reading(options.database, options.wait_s) as database:
         return to_frame(database, sql, parameters or {})
@@ -127,5 +148,9 @@ def simulate(
 
     from reportgen.exports.series import synthetic_wind
 
-    project = _project(db, config).with_flags(settings)
+    _check("years", years, Integral, "a whole number")
+    _check("seed", seed, Integral | None, "a whole number")
+    _check("model", model, str, "a model's name")
+    _check("step", step, str | None, "1h, 1min or 1s")
+    project = _project(db, config, station).with_flags(settings)
     return pl.concat(synthetic_wind(project, station, years, seed, model, step, _Logged()))

@@ -1,6 +1,9 @@
 """Failures that a user can mend. Each message names the place, the cause and the fix."""
 
 import os
+from threading import Event
+
+interrupted = Event()  # set by Ctrl-C, in the command alone
 
 
 class ReportgenError(Exception):
@@ -19,6 +22,10 @@ class UsageError(ReportgenError):
     exit_code = 2
 
 
+class SideFileError(UsageError):
+    """A file that one station's settings name cannot be used. That fails the station, and not the others."""
+
+
 class DatabaseBusyError(ReportgenError):
     """Another process held the database for longer than the wait allows."""
 
@@ -27,6 +34,8 @@ class DatabaseBusyError(ReportgenError):
 
 def as_failure(error: BaseException) -> ReportgenError:
     """One station's bug must not stop the others, and is reported as a bug."""
+    if interrupted.is_set():
+        raise KeyboardInterrupt
     if isinstance(error, ReportgenError):
         return error
     if os.environ.get("REPORTGEN_DEBUG"):

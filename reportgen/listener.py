@@ -10,6 +10,10 @@ class Listener:
     def notice(self, text: str, station_id: str = "") -> None:
         """Something that was assumed, or that the user should know."""
 
+    def warning(self, text: str, station_id: str = "") -> None:
+        """Something that could change the result."""
+        self.notice(text, station_id)
+
     @contextmanager
     def working(self, text: str, steps: int = 1) -> Iterator[Callable[[], None]]:
         """Surrounds work that may take a while. Call what it yields after each step."""

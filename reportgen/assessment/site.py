@@ -68,6 +68,7 @@ class Site:
     assumptions: list[Assumption] = field(default_factory=list)
     omitted: dict[str, str] = field(default_factory=dict)
     concerns: list[Concern] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # what the commands print, even with --quiet
 
     def concern(self, concern: Concern) -> None:
         self.concerns.append(concern)

@@ -6,6 +6,7 @@ from datetime import datetime
 
 import polars as pl
 
+from reportgen.assessment.archive import question_archive
 from reportgen.assessment.chains import assess_markov, count_chains
 from reportgen.assessment.climate import assess_climate
 from reportgen.assessment.energy import assess_energy
@@ -51,8 +52,10 @@ def assess_station(site: Site, open_sql: OpenSql, issued_at: datetime) -> tuple[
     note_data_assumptions(site)
     for topic, text in site.extras.notices:
         site.assume(topic, text, "file")
+        site.warnings.append(text)
     with at_hub(site, open_sql) as (shear, hub):
         question_origin(site)
+        question_archive(site)
         counts = site.attempt("markov", lambda: count_chains(site, hub))
         heights = assess_heights(site)
         main = next(height for height in heights if height.height_m == site.main_height_m)
@@ -78,6 +81,9 @@ def assess_station(site: Site, open_sql: OpenSql, issued_at: datetime) -> tuple[
             site.omitted["synthesis"] = site.omitted["markov"]
         hub_wind = hub.hourly.frame.select("height_m", "time_local", "speed_ms", "direction_deg")
     quality = assess_quality(site)
+    site.warnings += [concern.risk for concern in site.concerns if concern.allows != "A"]
+    if site.extras.references and "long_term" in site.omitted:
+        site.warnings.append(site.omitted["long_term"])
     evidence = assess_evidence(site, quality, shear, long_term)
     finance, options, storage = assess_investment(site, hub, plant, long_term, energy, matching, evidence)
     findings = Findings(evidence, quality, shear, climate, turbulence, long_term, energy, matching, extreme)

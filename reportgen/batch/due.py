@@ -1,17 +1,17 @@
 """Decides what is due: which files must be read, which stations cleaned, and which reports made."""
 
-import time
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from reportgen.loading.files import ReadFile, stored_path
+from reportgen.errors import ReportgenError, SideFileError
+from reportgen.loading.files import ReadFile
 from reportgen.loading.station import station_digest
-from reportgen.project.request import Request
+from reportgen.project.period import Period
+from reportgen.project.request import Request, make_request
 from reportgen.project.station import Resolved
+from reportgen.settings.project import Project
 from reportgen.store.stations import Catalog
-from reportgen.version import __version__
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,8 @@ class DueFile:
     path: Path
     hints: str
     may_be_growing: bool = False
+    replaces: tuple[int, ...] = ()  # the file_ids that stood at its path
+    is_followed: bool = True
 
 
 @dataclass(frozen=True)
@@ -31,28 +33,18 @@ class Task:
     files: Sequence[DueFile | ReadFile] = ()
     request: Request | None = None
     force: bool = True  # make the report even if it stands
+    error: ReportgenError | None = None  # why its report cannot even be asked for
 
     @property
     def station_id(self) -> str:
         return self.resolved.station_id
 
 
-def changed_files(paths: Sequence[Path], hints: str, known: list[dict[str, Any]], settle_s: float) -> list[DueFile]:
-    """Size and time tell which files are unchanged. One that another release read is read again."""
-    current = (row for row in known if (row["hints"], row["program_version"]) == (hints, __version__))
-    loaded = {(row["path"], row["size_bytes"], row["modified_ns"]): row["last_line_held"] for row in current}
-    changed = []
-    for path in paths:
-        try:
-            status = path.stat()
-        except OSError:
-            changed.append(DueFile(path, hints))  # reading it gives the message
-            continue
-        growing = time.time() - status.st_mtime < settle_s
-        held = loaded.get((stored_path(path), status.st_size, status.st_mtime_ns))
-        if held is None or (held and not growing):
-            changed.append(DueFile(path, hints, growing))
-    return changed
+def report_task(project: Project, stations: Collection[str], resolved: Resolved, period: Period) -> Task:
+    try:
+        return Task(resolved, request=make_request(project, resolved, stations, period))
+    except SideFileError as error:
+        return Task(resolved, error=error)
 
 
 def needs_loading(task: Task, catalog: Catalog) -> bool:
@@ -62,8 +54,11 @@ def needs_loading(task: Task, catalog: Catalog) -> bool:
 
 def standing_report(task: Task, catalog: Catalog, output: Path) -> str | None:
     """The fingerprint of the station's report, if all its files are in place."""
-    report = None if task.force else catalog.reports.get(task.station_id)
-    return report["fingerprint"] if report and all((output / name).is_file() for name in report["files"]) else None
+    report = catalog.reports.get(task.station_id)
+    if task.force or task.request is None or report is None or not report["is_in_results"]:
+        return None
+    present = {Path(name).suffix[1:] for name in report["files"] if (output / name).is_file()}
+    return report["fingerprint"] if present >= set(task.request.formats) else None
 
 
 def needs_report(task: Task, catalog: Catalog, output: Path) -> bool:

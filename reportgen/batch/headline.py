@@ -6,7 +6,7 @@ if TYPE_CHECKING:
     from reportgen.results.assessment import Assessment
 
 
-def headline(a: "Assessment") -> dict[str, Any]:
+def headline(a: "Assessment", doubts: list[str]) -> dict[str, Any]:
     energy = a.energy if a.energy and a.energy.is_annual else None
     failed = [channel.channel for channel in a.quality.channels if channel.failed_since]
     return {
@@ -21,6 +21,7 @@ def headline(a: "Assessment") -> dict[str, Any]:
         "lcoe_per_mwh": a.finance and a.finance.cases[0].lcoe_per_mwh,
         "currency": a.finance and a.finance.currency,
         "warnings": [
+            *doubts[:3],
             *(f"{name} has no valid values at the end of the record." for name in failed[:4]),
             *([f"Recovery is {a.quality.recovery:.0%}."] if a.quality.recovery < 0.9 else []),
             *([f"{a.quality.conflicts:,} values conflict between files."] if a.quality.conflicts else []),

@@ -1,21 +1,19 @@
 """index.html: every station of the output folder, ranked, with its freshness and warnings."""
 
 import json
-from collections.abc import Mapping
-from datetime import datetime, timedelta
 from pathlib import PurePosixPath
 from typing import Any
 from urllib.parse import quote
 
 from reportgen.output import write_files
 from reportgen.project.period import utc_now
+from reportgen.project.protected import Protected
 from reportgen.project.request import read_assets
-from reportgen.results.inputs import StationRow
 from reportgen.settings.project import Project
 from reportgen.store.database import Database
 from reportgen.store.results import reports_in
+from reportgen.store.runs import alarms, scheduled_stations
 from reportgen.store.stations import station_rows
-from reportgen.wording import span_words
 
 _NO_REPORT: dict[str, Any] = {
     "kind": "measured",
@@ -30,22 +28,24 @@ _NO_REPORT: dict[str, Any] = {
 _LINK_ORDER = (".html", ".pdf", ".xlsx", ".json")
 
 
-def silence(row: StationRow, after_days: float, now: datetime) -> str | None:
-    """A warning if a logger has delivered nothing for too long. Models and synthetic records have no logger."""
-    days = (now - row.last_time_utc - timedelta(seconds=row.step_s)).total_seconds() / 86400
-    if row.kind == "measured" and after_days and days > after_days:
-        return f"The logger is silent: no data for {span_words(days)}, since {row.last_time_utc:%Y-%m-%d %H:%M} UTC."
-    return None
+_MOST_ALARMS = 6
 
 
-def write_index(database: Database, project: Project, warnings: Mapping[str, list[str]]) -> None:
-    """Call it under the write lock. `warnings` are by station, and add to those of each station's report."""
+def write_index(database: Database, project: Project, protected: Protected) -> None:
+    """Call it under the write lock."""
     from reportgen.report.pages import fill, with_fonts
 
     folder, now = project.options.output, utc_now()
     reports, stations = reports_in(database, folder), station_rows(database)
+    warnings: dict[str, list[str]] = {}
+    for alarm in alarms(database):
+        warnings.setdefault(alarm["station_id"], []).append(
+            "Failed: " * (alarm["event"] == "failed") + alarm["message"]
+        )
+    left = scheduled_stations(database) - set(project.stations) if project.path else set()
+    alarmed = {name for name in warnings if name in project.stations or name in stations}
     rows: list[dict[str, Any]] = []
-    for station_id in sorted({*reports, *(name for name, texts in warnings.items() if texts)}):
+    for station_id in sorted({*reports, *alarmed} - left):
         report, station = reports.get(station_id), stations.get(station_id)
         entry: dict[str, Any] = json.loads(report["headline"]) if report else _NO_REPORT | {"name": station_id}
         paths = sorted(
@@ -57,12 +57,13 @@ def write_index(database: Database, project: Project, warnings: Mapping[str, lis
                 "links": [(path.suffix[1:].upper(), quote(str(path))) for path in paths],
                 "issued_at": report["issued_at"] if report else None,
                 "last_data": station.last_time_utc if station and station.kind != "typical_year" else None,
-                "warnings": [*warnings.get(station_id, ()), *entry["warnings"]],
+                "warnings": list(dict.fromkeys([*warnings.get(station_id, [])[:_MOST_ALARMS], *entry["warnings"]])),
             }
         )
     rows.sort(key=lambda row: -(row["speed_100m_ms"] or -1))
     shared = project.settings(project.defaults)
     assets = read_assets(shared)
+    protected.check(folder / "index.html", "--out")
     write_files(
         {folder / "index.html": with_fonts(fill("index.html", assets, shared.branding, rows=rows, now=now)).encode()}
     )

@@ -10,11 +10,12 @@ from polars.exceptions import PanicException
 
 from reportgen.batch.headline import headline
 from reportgen.errors import DataError, ReportgenError, as_failure
-from reportgen.loading.files import RawFile, ReadFile, StationReader, stations_in
+from reportgen.loading.files import RawFile, ReadFile, StationReader, doubts_in, stations_in
 from reportgen.loading.station import Loaded, changes_between, update_station
 from reportgen.project.period import during
 from reportgen.project.request import Request
 from reportgen.project.station import Resolved
+from reportgen.readers.types import NoRowsError
 from reportgen.results.inputs import Change, StationData, Tables
 from reportgen.results.shape import plain
 from reportgen.store.results import result_tables
@@ -44,6 +45,7 @@ class Made:
     tables: Tables  # of the schema `results`
     headline: dict[str, Any]
     notices: list[str]
+    warnings: list[str]  # doubts that limit the grade, or could change the result
 
 
 @dataclass
@@ -89,8 +91,14 @@ def _read_files(job: Job, loaded: Loaded) -> list[ReadFile]:
             if part.facts.last_line_held:
                 waits = "that line waits until it is whole or the file has settled"
                 loaded.notices.append(f"{file.path} ends in the middle of a line; {waits}.")
+            if whole is not file:
+                loaded.warnings += [("guess", f"{file.path}: {text}") for text in doubts_in([part], grave=True)]
         except (Exception, PanicException) as error:  # noqa: BLE001
-            loaded.failures.append(str(error) if isinstance(error, DataError) else f"{file.path}: {as_failure(error)}")
+            if isinstance(error.__cause__, NoRowsError):
+                loaded.notices.append(f"{file.path} has a header and no rows yet.")
+            else:
+                place = "" if isinstance(error, DataError) else f"{file.path}: "
+                loaded.failures.append(f"{place}{as_failure(error)}")
     return files
 
 
@@ -114,4 +122,4 @@ def _report(job: Job, request: Request, tables: Tables, fingerprint: str) -> Mad
     notices += [f"Not assessed ({key}): {reason}" for key, reason in assessment.omitted.items()]
     results = result_tables(document) | {"hub_wind": hub_wind}
     named = {name: rows.with_columns(station_id=pl.lit(data.row.station_id)) for name, rows in results.items()}
-    return Made(fingerprint, files, problem, named, plain(headline(assessment)), notices)
+    return Made(fingerprint, files, problem, named, plain(headline(assessment, site.warnings)), notices, site.warnings)

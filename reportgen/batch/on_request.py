@@ -1,24 +1,26 @@
 """What `load`, `report` and `assess` ask of the one path, as opposed to a scheduled run."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
-from reportgen.batch.due import Task
+from reportgen.batch.due import Task, report_task
 from reportgen.batch.index import write_index
 from reportgen.batch.job import Done, Job, do_job
-from reportgen.batch.owner import Outcome, carry_out, catalog_of, hand_out
-from reportgen.errors import DataError, UsageError
+from reportgen.batch.owner import Outcome, carry_out, catalog_of, hand_out, protected_files
+from reportgen.batch.run_log import RunLog
+from reportgen.errors import DataError, SideFileError, UsageError
 from reportgen.listener import Listener
 from reportgen.loading.by_hand import Delivery, read_paths
 from reportgen.loading.files import station_from_name
 from reportgen.loading.station import Loaded
-from reportgen.project.period import Period
+from reportgen.project.period import Period, utc_now
 from reportgen.project.request import make_request
-from reportgen.project.station import resolve
+from reportgen.project.station import position_of, resolve
 from reportgen.settings.project import Project
 from reportgen.store.access import reading, writing
 from reportgen.store.database import Database
+from reportgen.store.runs import replace_alarms
 from reportgen.store.stations import Catalog, commit
 
 
@@ -59,9 +61,12 @@ def report_tasks(project: Project, catalog: Catalog, names: Sequence[str], perio
     tasks = []
     for name in dict.fromkeys(names or catalog.rows):
         catalog.check_has(name)
-        resolved = resolve(project, name, catalog.memory(name))
-        if names or resolved.settings.report:
-            tasks.append(Task(resolved, request=make_request(project, resolved, catalog.rows, period)))
+        try:
+            task = report_task(project, catalog.rows, resolve(project, name, catalog.memory(name)), period)
+        except SideFileError as error:  # it stays as it was last cleaned
+            task = Task(resolve(Project(project.options), name, catalog.memory(name)), error=error)
+        if names or task.resolved.settings.report:
+            tasks.append(task)
     if not tasks:
         raise UsageError("every station has report = false. Name the one that you want.")
     return _with_references(project, catalog, tasks)
@@ -82,8 +87,10 @@ def assess_tasks(
         renamed = [station_from_name(files[name]) if name in files else name for name in named]
         project = project.with_flags(project.flags | {"reference": renamed})
     sites, references = read_paths(paths, station_id, project, catalog, listener), list[Delivery]()
+    site = sites[0]
+    near = site.resolved.position or position_of(*(part.site for file in site.files for part in file.recordings))
     for path in files.values():
-        found = read_paths([path], None, project.with_flags({}), catalog, listener)
+        found = read_paths([path], None, project.with_flags({}), catalog, listener, near)
         if len(found) > 1 or any(found[0].resolved.station_id == d.resolved.station_id for d in sites + references):
             raise UsageError(
                 f"--reference {path} must hold one station, with another name than the site's. Load it first."
@@ -96,11 +103,16 @@ def assess_tasks(
 
 
 def issue(project: Project, catalog: Catalog, tasks: list[Task], listener: Listener) -> list[Outcome]:
-    outcomes = carry_out(project.options, tasks, catalog, listener)
+    outcomes = carry_out(project, tasks, catalog, listener)
     if any(outcome.paths for outcome in outcomes):
-        failures = {o.station_id: [f"The last attempt failed: {o.error}"] for o in outcomes if o.error}
+        log = RunLog(utc_now())
+        for outcome in outcomes:
+            if outcome.error:
+                log.note(outcome.station_id, "failed", "report", outcome.error)
         with writing(project.options.database, project.options.wait_s) as database:
-            write_index(database, project, failures)
+            reported = [outcome.station_id for outcome in outcomes if outcome.paths or outcome.error]
+            replace_alarms(database, (), reported, map(asdict, log.events))
+            write_index(database, project, protected_files(project, catalog, tasks))
     return outcomes
 
 
@@ -110,7 +122,7 @@ def current_job(
     """The job for one station's report, for a caller that publishes nothing. Cleaning is brought up to date first."""
     options, catalog = project.options, catalog_of(project.options)
     tasks = report_tasks(project, catalog, [station_id], period)
-    for outcome in carry_out(options, [replace(task, request=None) for task in tasks], catalog, listener):
+    for outcome in carry_out(project, [replace(task, request=None) for task in tasks], catalog, listener):
         if outcome.error:
             raise outcome.error
     with reading(options.database, options.wait_s) as database:

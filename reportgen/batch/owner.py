@@ -2,7 +2,9 @@
 
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,7 +17,8 @@ from reportgen.listener import Listener
 from reportgen.loading.files import take_file
 from reportgen.loading.station import Loaded
 from reportgen.project.period import utc_now
-from reportgen.settings.project import Options
+from reportgen.project.protected import Protected
+from reportgen.settings.project import Options, Project
 from reportgen.store import stations
 from reportgen.store.access import reading, writing
 from reportgen.store.database import Database
@@ -36,6 +39,7 @@ class Outcome:
     paths: list[Path] = field(default_factory=list)
     headline: dict[str, Any] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     error: ReportgenError | None = None
 
 
@@ -51,6 +55,11 @@ def catalog_of(options: Options, may_be_new: bool = False) -> Catalog:
     return stations.read_catalog(options.database, options.wait_s, options.output)
 
 
+def protected_files(project: Project, catalog: Catalog, tasks: Sequence[Task]) -> Protected:
+    stored = (row["path"] for rows in catalog.files.values() for row in rows)
+    return Protected(project, chain(stored, (file.path.resolve() for task in tasks for file in task.files)))
+
+
 def hand_out(database: Database, task: Task) -> Job:
     """The job, short of the files that are still on disk."""
     references = tuple(read_reference(database, name) for name in task.resolved.references if task.request)
@@ -59,38 +68,46 @@ def hand_out(database: Database, task: Task) -> Job:
     return Job(task.resolved, stored, utc_now(), files, request=task.request, references=references)
 
 
-def carry_out(options: Options, tasks: Sequence[Task], catalog: Catalog, listener: Listener) -> list[Outcome]:
+def carry_out(project: Project, tasks: Sequence[Task], catalog: Catalog, listener: Listener) -> list[Outcome]:
     """One outcome for each task. A station that fails keeps its last report and does not stop the others."""
+    options, protected = project.options, protected_files(project, catalog, tasks)
     if not options.database.exists():
         create(options.database)
-    outcomes = {task.station_id: Outcome(task.station_id) for task in tasks}
+    outcomes = {task.station_id: Outcome(task.station_id, error=task.error) for task in tasks}
     references = {name for task in tasks if task.request for name in task.resolved.references}
     if first := [replace(t, request=None) for t in tasks if t.station_id in references and needs_loading(t, catalog)]:
-        _in_one_wave(options, first, catalog, outcomes, listener)
+        _in_one_wave(options, first, catalog, outcomes, protected, listener)
         catalog, early = catalog_of(options), {task.station_id for task in first}
         tasks = [replace(task, files=()) if task.station_id in early else task for task in tasks]
     due = [task for task in tasks if needs_loading(task, catalog) or needs_report(task, catalog, options.output)]
-    _in_one_wave(options, due, catalog, outcomes, listener)
+    _in_one_wave(options, due, catalog, outcomes, protected, listener)
     return list(outcomes.values())
 
 
 def _in_one_wave(
-    options: Options, tasks: list[Task], catalog: Catalog, outcomes: dict[str, Outcome], listener: Listener
+    options: Options,
+    tasks: list[Task],
+    catalog: Catalog,
+    outcomes: dict[str, Outcome],
+    protected: Protected,
+    listener: Listener,
 ) -> None:
     """Tasks of which none waits for another. The file is open only to hand out or to commit."""
     while tasks:
         by_name, tasks = {task.station_id: task for task in tasks}, []
         jobs = (_job(options, task, catalog, outcomes[name]) for name, task in by_name.items())
-        with listener.working(f"Working on {listed(by_name, 2)}", len(by_name)) as advance:
-            for group in _in_groups(run_jobs(jobs, len(by_name), options.workers, options.scheduler), advance):
-                tasks += [by_name[name] for name in _commit(options, group, outcomes)]
+        finished = run_jobs(jobs, len(by_name), options.workers, options.scheduler)
+        with listener.working(f"Working on {listed(by_name, 2)}", len(by_name)) as advance, closing(finished):
+            for group in _in_groups(finished, advance):
+                tasks += [by_name[name] for name in _commit(options, group, outcomes, protected)]
 
 
 def _job(options: Options, task: Task, catalog: Catalog, outcome: Outcome) -> Job:
     taken = []
     for file in (file for file in task.files if isinstance(file, DueFile)):
         try:
-            taken.append(take_file(file.path, file.hints, file.may_be_growing))
+            raw = take_file(file.path, task.resolved, file.hints, file.is_followed)
+            taken.append(replace(raw, may_be_growing=file.may_be_growing, replaces=file.replaces))
         except DataError as error:
             outcome.loaded.failures.append(str(error))
     with reading(options.database, options.wait_s) as database:
@@ -114,7 +131,7 @@ def _in_groups(finished: Iterator[tuple[Job, Done]], advance: Callable[[], None]
         yield group
 
 
-def _commit(options: Options, group: list[_Returned], outcomes: dict[str, Outcome]) -> list[str]:
+def _commit(options: Options, group: list[_Returned], outcomes: dict[str, Outcome], protected: Protected) -> list[str]:
     """Returns the stations that another process changed meanwhile. Their jobs must be done again."""
     stale, results = [], {}
     try:
@@ -122,7 +139,7 @@ def _commit(options: Options, group: list[_Returned], outcomes: dict[str, Outcom
             for name, digest, done in group:
                 if (done.changes or done.made) and stations.digest_now(database, name) != digest:
                     stale.append(name)
-                elif made := _store(database, options.output, done, outcomes[name]):
+                elif made := _store(database, options.output, done, outcomes[name], protected):
                     results[name] = made.tables
             save_results(database, results)
     except DataError as error:
@@ -131,15 +148,16 @@ def _commit(options: Options, group: list[_Returned], outcomes: dict[str, Outcom
     return stale
 
 
-def _store(database: Database, output: Path, done: Done, outcome: Outcome) -> Made | None:
+def _store(database: Database, output: Path, done: Done, outcome: Outcome, protected: Protected) -> Made | None:
     """Returns the report, if it was put in place."""
     outcome.error = done.error or outcome.error
     try:
         stations.commit(database, outcome.station_id, done.changes)
         outcome.loaded.add(done.loaded)
         if done.made:
-            outcome.paths = publish(database, output, outcome.station_id, done.made)
+            outcome.paths = publish(database, output, outcome.station_id, done.made, protected)
             outcome.headline, outcome.notices = done.made.headline, done.made.notices
+            outcome.warnings = done.made.warnings
             outcome.error = DataError(done.made.pdf_problem) if done.made.pdf_problem else outcome.error
     except (DataError, UsageError) as error:
         outcome.error = error

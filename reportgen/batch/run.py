@@ -1,46 +1,60 @@
 """`reportgen run`: loads what is new, redoes the reports that are out of date, and records the outcome."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, replace
+from typing import Any
 
-from reportgen.batch.due import DueFile, Task, changed_files
-from reportgen.batch.index import silence, write_index
-from reportgen.batch.owner import carry_out, catalog_of
+from reportgen.batch.alarms import gone_files, silence
+from reportgen.batch.due import Task, report_task
+from reportgen.batch.index import write_index
+from reportgen.batch.owner import carry_out, catalog_of, protected_files
 from reportgen.batch.run_log import RunLog
-from reportgen.batch.upgrade import read_by_another_release
-from reportgen.errors import DataError, UsageError
+from reportgen.batch.survey import Survey, survey
+from reportgen.errors import DataError, SideFileError, UsageError
 from reportgen.listener import Listener
 from reportgen.loading.by_hand import side_file_keys
-from reportgen.loading.files import matching, stored_path
+from reportgen.project.patterns import matching
 from reportgen.project.period import Period, utc_now
-from reportgen.project.request import make_request
-from reportgen.project.station import Resolved, resolve
+from reportgen.project.protected import Protected, is_duckdb_file
+from reportgen.project.station import Resolved, position_of, resolve
 from reportgen.settings.project import Project
 from reportgen.store.access import writing
 from reportgen.store.database import Database
-from reportgen.store.results import save_run
+from reportgen.store.runs import replace_alarms, save_run
 from reportgen.store.snapshot import write_snapshot
-from reportgen.store.stations import Catalog, station_rows, update_files
-from reportgen.version import __version__
+from reportgen.store.stations import Catalog, gone_rows, station_rows, update_files
 from reportgen.wording import listed, nearest
 
 
 def run(project: Project, chosen: Sequence[str], force: bool, listener: Listener) -> RunLog:
     _check_names(project, chosen)
-    log, catalog = RunLog(utc_now()), catalog_of(project.options, may_be_new=True)
-    tasks = _tasks(project, catalog, chosen, force)
-    tasks = [replace(task, files=_due_files(project, task.resolved, catalog, log, listener)) for task in tasks]
-    log.note_outcomes(carry_out(project.options, tasks, catalog, listener))
+    options, log = project.options, RunLog(utc_now())
+    catalog = catalog_of(options, may_be_new=True)
+    protected = protected_files(project, catalog, ())
+    _check_snapshot(project, catalog)
+    tasks, facts = [], dict[int, dict[str, Any]]()
+    for task in _tasks(project, catalog, chosen, force, log):
+        try:
+            found = _survey(project, task.resolved, catalog, log, listener)
+        except DataError as error:
+            log.note(task.station_id, "failed", "file", error)
+        else:
+            tasks.append(replace(task, files=found.due))
+            facts |= found.facts
+    if facts:
+        with writing(options.database, options.wait_s) as database:
+            update_files(database, facts)
+    log.note_outcomes(carry_out(project, tasks, catalog, listener))
     for task, outcome in zip(tasks, log.outcomes, strict=True):
         for text in (*outcome.loaded.notices, *outcome.notices):
             listener.notice(text, task.station_id)
         if task.request and not (outcome.paths or outcome.error):
             if task.station_id in catalog.rows:
                 log.unchanged.append(task.station_id)
-            elif not outcome.loaded.failures:
+            elif not (outcome.loaded.failures or task.files):
                 text = f"It has no data. Check stations.{task.station_id}.files in {project.path}."
                 log.note(task.station_id, "failed", "report", text)
-    _finish(project, tasks, log)
+    _finish(project, tasks, log, protected)
     return log
 
 
@@ -54,47 +68,76 @@ def _check_names(project: Project, chosen: Sequence[str]) -> None:
             raise UsageError(f"{project.path} has no station {name!r}.{have}")
 
 
-def _tasks(project: Project, catalog: Catalog, chosen: Sequence[str], force: bool) -> list[Task]:
+def _check_snapshot(project: Project, catalog: Catalog) -> None:
+    if snapshot := project.options.snapshot:
+        word = project.spelling.get("snapshot", "snapshot")
+        without = replace(project, options=project.options.model_copy(update={"snapshot": None}))
+        protected_files(without, catalog, ()).check(snapshot, word)
+        if snapshot.is_file() and snapshot.stat().st_size and not is_duckdb_file(snapshot):
+            raise UsageError(f"{snapshot} is no earlier snapshot, and was not written over. Give {word} another place.")
+
+
+def _tasks(project: Project, catalog: Catalog, chosen: Sequence[str], force: bool, log: RunLog) -> list[Task]:
     """Every setting is checked before any work. Chosen stations bring their references along."""
-    tasks = {}
-    for name in chosen or project.stations:
-        resolved = resolve(project, name, catalog.memory(name))
-        request = make_request(project, resolved, catalog.rows, Period())
-        tasks[name] = Task(resolved, (), request if chosen or resolved.settings.report else None, force or bool(chosen))
-    others = [name for task in tasks.values() for name in task.resolved.references] if chosen else catalog.rows
-    return [*tasks.values(), *(Task(resolve(project, n, catalog.memory(n))) for n in sorted(set(others) - set(tasks)))]
+
+    def resolved(names: Iterable[str]) -> Iterator[Resolved]:
+        for name in names:
+            try:
+                yield resolve(project, name, catalog.memory(name))
+            except SideFileError as error:
+                log.note(name, "failed", "file", error)
+
+    tasks, named = [], dict.fromkeys(chosen or project.stations)
+    for station in resolved(named):
+        task = report_task(project, catalog.rows, station, Period())
+        tasks.append(replace(task, force=force or bool(chosen)) if chosen or station.settings.report else Task(station))
+    # Stations that were loaded by hand are looked at too, for files that are gone or that another release read.
+    others = [name for task in tasks for name in task.resolved.references] if chosen else catalog.rows
+    tasks += [Task(station) for station in resolved(sorted(set(others) - set(named)))]
+    return [replace(task, resolved=_placed(task.resolved, tasks, catalog)) for task in tasks]
 
 
-def _due_files(
-    project: Project, resolved: Resolved, catalog: Catalog, log: RunLog, listener: Listener
-) -> list[DueFile]:
-    name, paths, due = resolved.station_id, [], []
-    for pattern in resolved.settings.files if name in project.stations else ():
+def _placed(station: Resolved, tasks: list[Task], catalog: Catalog) -> Resolved:
+    """A reference with no position of its own is read from a grid at that of the first site that it serves."""
+    if station.position:
+        return station
+    served = [task.resolved for task in tasks if station.station_id in task.resolved.references]
+    places = (place for site in served for place in (site.settings, catalog.rows.get(site.station_id)))
+    return replace(station, position=position_of(*places))
+
+
+def _survey(project: Project, resolved: Resolved, catalog: Catalog, log: RunLog, listener: Listener) -> Survey:
+    name, paths = resolved.station_id, []
+    for pattern in () if resolved.is_loaded_by_hand else resolved.settings.files:
         paths += (found := matching(pattern, project.folder))
         if not found:
             log.note(name, "warning", "no_files", f"No file matches {pattern}.")
-    known = catalog.files.get(name, [])
-    for file in changed_files(list(dict.fromkeys(paths)), resolved.hints, known, project.options.settle_s):
-        if side_file_keys(file.path):
-            listener.notice(f"{file.path} is not wind data; the keys metadata and cleaning.log put it to use.", name)
-        else:
-            due.append(file)
-    followed = set(map(stored_path, paths))
-    return read_by_another_release([row for row in known if row["path"] not in followed])[0] + due
+    stored = catalog.files.get(name, []), catalog.channels.get(name, [])
+    surveyed = survey(paths, resolved, *stored, project.options.settle_s)
+    for file in [file for file in surveyed.due if side_file_keys(file.path)]:
+        listener.notice(f"{file.path} is not wind data; the keys metadata and cleaning.log put it to use.", name)
+        surveyed.due.remove(file)
+    return surveyed
 
 
-def _name_unchecked(database: Database, station_id: str, log: RunLog) -> None:
-    known = database.rows(
-        "FROM source_files WHERE station_id = ? AND program_version IS DISTINCT FROM ?", [station_id, __version__]
-    )
-    if unchecked := read_by_another_release(known)[1]:
-        paths = listed(dict.fromkeys(row["path"] for row in unchecked), 1000)
-        text = f"An earlier release read {paths}, which is no longer there to be checked. Its values stay as they were."
-        log.note(station_id, "warning", "unchecked_file", text)
-        update_files(database, {row["file_id"]: {"unchecked_by": __version__} for row in unchecked})
+def _note_alarms(database: Database, project: Project, tasks: list[Task], log: RunLog) -> None:
+    rows, gone = station_rows(database), gone_rows(database)
+    for task in tasks:
+        name, settings = task.station_id, task.resolved.settings
+        for code, text in gone_files(
+            database, project, name, [r for r in gone if r["station_id"] == name], log.started_at
+        ):
+            log.note(name, "warning", code, text)
+        is_watched = name in rows and name in project.stations and settings.report
+        if is_watched and (silent := silence(rows[name], settings.monitoring.silent_after_days, log.started_at)):
+            log.note(name, "warning", "silent_logger", silent)
+    handled = {task.station_id for task in tasks} | {event.station_id for event in log.events}
+    reported = {task.station_id for task in tasks if task.request or task.error or not task.resolved.settings.report}
+    reported |= {event.station_id for event in log.events if event.code == "report"}
+    replace_alarms(database, handled, reported, map(asdict, log.events))
 
 
-def _finish(project: Project, tasks: list[Task], log: RunLog) -> None:
+def _finish(project: Project, tasks: list[Task], log: RunLog, protected: Protected) -> None:
     options = project.options
 
     def record() -> None:
@@ -102,18 +145,9 @@ def _finish(project: Project, tasks: list[Task], log: RunLog) -> None:
         log.run_id = save_run(database, log.row(), [asdict(event) for event in log.events], log.run_id)
 
     with writing(options.database, options.wait_s) as database:
-        rows = station_rows(database)
-        for task in tasks:
-            _name_unchecked(database, task.station_id, log)
-            row, days = rows.get(task.station_id), task.resolved.settings.monitoring.silent_after_days
-            if row and task.request and (text := silence(row, days, log.started_at)):
-                log.note(task.station_id, "warning", "silent_logger", text)
-        warnings: dict[str, list[str]] = {}
-        for event in log.events:
-            if event.event in ("failed", "warning"):
-                warnings.setdefault(event.station_id, []).append("Failed: " * (event.event == "failed") + event.message)
+        _note_alarms(database, project, tasks, log)
         try:
-            write_index(database, project, {name: texts[:6] for name, texts in warnings.items()})
+            write_index(database, project, protected)
         except (DataError, UsageError) as error:
             log.note("", "failed", "index", error)
         record()

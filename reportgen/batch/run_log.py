@@ -43,6 +43,9 @@ class RunLog:
         for outcome in outcomes:
             self.note_load(outcome.station_id, outcome.loaded)
         for outcome in outcomes:
+            for text in outcome.warnings:
+                if not any(text in known for _, known in outcome.loaded.warnings):
+                    self.note(outcome.station_id, "warning", "doubt", text)
             if outcome.paths:
                 self.note(outcome.station_id, "reported", "report", listed(outcome.paths))
             if outcome.error:

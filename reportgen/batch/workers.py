@@ -2,9 +2,11 @@
 
 import multiprocessing
 import os
+import signal
+import sys
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, ProcessPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -32,9 +34,30 @@ def _start_worker() -> None:
     threading.Thread(target=end_with_parent, daemon=True).start()
 
 
-def _local_pool(workers: int) -> ProcessPoolExecutor:
+@contextmanager
+def _local_pool(workers: int) -> Iterator[Executor]:
+    others = set(multiprocessing.active_children())
     # Polars and DuckDB keep threads, which a fork would not survive.
-    return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), initializer=_start_worker)
+    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), initializer=_start_worker) as executor:
+        try:
+            yield executor
+        except BaseException:
+            for worker in set(multiprocessing.active_children()) - others:  # else it would wait for their jobs
+                worker.kill()
+            raise
+
+
+@contextmanager
+def _deaf_to_interrupts() -> Iterator[None]:
+    """A worker that starts in here inherits that, so Ctrl-C is left to the owner even while the worker imports."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 @dataclass(frozen=True)
@@ -51,7 +74,8 @@ def _drain(jobs: Iterator[Job], pool: _Pool) -> Iterator[Finished]:
     while True:
         while not broken and len(running) < pool.in_flight and (job := next(jobs, None)):
             try:
-                running[pool.executor.submit(_attempt, job)] = job
+                with _deaf_to_interrupts():
+                    running[pool.executor.submit(_attempt, job)] = job
             except BrokenExecutor:
                 broken = True
                 yield job, Done(error=_LostWorkerError())
@@ -95,7 +119,9 @@ def _cluster(address: str) -> Iterator[_Pool]:
         )
 
 
-def run_jobs(jobs: Iterator[Job], count: int, workers: int | None, scheduler: str | None) -> Iterator[Finished]:
+def run_jobs(
+    jobs: Iterator[Job], count: int, workers: int | None, scheduler: str | None
+) -> Generator[Finished, None, None]:
     """Each job with what it made or why it failed. A job is read from `jobs` only when there is room for it."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     workers = min(workers or min(cores, 8), count)

@@ -1,5 +1,6 @@
 """What the commands print. Results go to standard output; progress, notices and errors to standard error."""
 
+import errno
 import os
 import sys
 import unicodedata
@@ -7,8 +8,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from reportgen.errors import DataError
 from reportgen.listener import Listener
-from reportgen.wording import printable
+from reportgen.wording import counted, printable
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -19,18 +21,40 @@ def fail(error: object, station_id: str = "") -> None:
     print(printable(f"error: {about}{error}"), file=sys.stderr)
 
 
+def warn(text: object, station_id: str = "") -> None:
+    print(printable(f"warning: {station_id}: {text}" if station_id else f"warning: {text}"), file=sys.stderr)
+
+
+class _Output:
+    """A standard output that fails must not stop the work. A pipe to head is no failure."""
+
+    def __init__(self) -> None:
+        self._cause: str | None = None
+
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
+        try:
+            yield
+            sys.stdout.flush()
+        except OSError as error:
+            if not isinstance(error, BrokenPipeError):
+                self._cause = "it is closed" if error.errno == errno.EBADF else error.strerror
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+    def check(self) -> None:
+        with self.guarded():
+            pass
+        cause, self._cause = self._cause, None
+        if cause:
+            raise DataError(f"standard output cannot be written ({cause}). Send it somewhere else.")
+
+
+output = _Output()
+
+
 def say(text: object) -> None:
-    print(printable(str(text)))
-
-
-@contextmanager
-def quiet_on_closed_pipe() -> Iterator[None]:
-    """`reportgen query ... | head` is no failure."""
-    try:
-        yield
-        sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    with output.guarded():
+        print(printable(str(text)))
 
 
 def _width(text: str) -> int:
@@ -68,16 +92,28 @@ class TextTable:
 
 
 class Console(Listener):
-    """Prints each notice once, and shows progress if standard error is a terminal."""
+    """Prints each warning and note once, and shows progress if standard error is a terminal."""
 
-    def __init__(self, quiet: bool = False) -> None:
-        self._quiet, self._said = quiet, set[tuple[str, str]]()
+    def __init__(self, quiet: bool = False, verbose: bool = True) -> None:
+        """Without `verbose`, notes are only counted."""
+        self._quiet, self._verbose = quiet, verbose
+        self._notes, self._warnings = set[tuple[str, str]](), set[tuple[str, str]]()
         self._progress: Progress | None = None
 
     def notice(self, text: str, station_id: str = "") -> None:
-        if not self._quiet and (station_id, text) not in self._said:
-            self._said.add((station_id, text))
-            print(printable(f"note: {station_id}: {text}" if station_id else f"note: {text}"), file=sys.stderr)
+        if (station_id, text) not in self._notes and (station_id, text) not in self._warnings:
+            self._notes.add((station_id, text))
+            if self._verbose and not self._quiet:
+                print(printable(f"note: {station_id}: {text}" if station_id else f"note: {text}"), file=sys.stderr)
+
+    def warning(self, text: str, station_id: str = "") -> None:
+        if (station_id, text) not in self._warnings:
+            self._warnings.add((station_id, text))
+            warn(text, station_id)
+
+    def count_notes(self) -> None:
+        if (notes := self._notes - self._warnings) and not (self._verbose or self._quiet):
+            print(f"note: {counted(len(notes), 'note')} on what was assumed; --verbose lists them.", file=sys.stderr)
 
     @contextmanager
     def working(self, text: str, steps: int = 1) -> Iterator[Callable[[], None]]:

@@ -51,12 +51,8 @@ def _describe(station_id: str, files: "list[ReadFile]", every_column: bool) -> N
                     boom = None if channel.boom_deg is None else f"{channel.boom_deg:g}°"
                     rows.append((channel.name, channel.quantity, height, boom, converted, values.count(), *ends))
                 rows += [(name, "not read", *[None] * 6) for name in recording.unused_columns if every_column]
-                print(
-                    TextTable(
-                        ("column", "read as", "height", "boom", "unit", "values", "lowest", "highest"), "  "
-                    ).text(rows),
-                    end="",
-                )
+                names = ("column", "read as", "height", "boom", "unit", "values", "lowest", "highest")
+                say(TextTable(names, "  ").text(rows).rstrip())
                 if recording.unused_columns and not every_column:
                     say(f"  not read: {listed(recording.unused_columns, 8)}")
             previous = recording.channels
@@ -65,10 +61,14 @@ def _describe(station_id: str, files: "list[ReadFile]", every_column: bool) -> N
 
 
 def print_read(delivery: "Delivery", console: Console, every_column: bool = False) -> None:
+    from reportgen.loading.files import doubts_in
+
     station_id = delivery.resolved.station_id
     _describe(station_id, delivery.files, every_column)
     if unchanged := [file.facts.name for file in delivery.files if not file.recordings]:
         say(f"{listed(unchanged, 5)} -> station {station_id}: already loaded, nothing changed")
+    for text in doubts_in(delivery.files):
+        console.warning(text, station_id)
     for text in delivery.notices():
         console.notice(text, station_id)
 
@@ -77,7 +77,9 @@ def print_loaded(station_id: str, loaded: "Loaded", console: Console) -> None:
     for rule in dict.fromkeys(rule for _, rule, _ in loaded.flagged):
         counts = (f"{count:,} in {channel}" for channel, flag, count in loaded.flagged if flag == rule)
         say(f"{station_id}: flagged as {rule}: {listed(counts, 6)}")
-    for text in (*(text for code, text in loaded.warnings if code == "conflict"), *loaded.notices):
+    for _, text in loaded.warnings:
+        console.warning(text, station_id)
+    for text in loaded.notices:
         console.notice(text, station_id)
 
 
@@ -110,6 +112,7 @@ def load(
     config: o.Config = None,
     wait: o.Wait = None,
     quiet: o.Quiet = False,
+    verbose: o.Verbose = False,
 ) -> None:
     """Read wind files into the database, all in one transaction.
 
@@ -149,6 +152,9 @@ def remove(
     station: Annotated[
         str | None, typer.Option("--station", metavar="ID", help="The station, if not given first.")
     ] = None,
+    gone: Annotated[
+        bool, typer.Option("--gone", help="Only the values that the station's files no longer hold.")
+    ] = False,
     db: o.Db = None,
     config: o.Config = None,
     wait: o.Wait = None,
@@ -159,17 +165,18 @@ def remove(
 
     Examples:
       reportgen remove ridge --file march.dat
+      reportgen remove ridge --gone
       reportgen remove ridge
     """
     project = o.project_of(locals())
     from reportgen.batch import remove as removal
 
-    for line in removal.remove(project, target, station, file):
+    for line in removal.remove(project, target, station, file, gone):
         say(line)
 
 
 def init(
-    folder: Annotated[Path, typer.Argument(help="The folder with the data files.")] = Path(),
+    folder: Annotated[Path, typer.Argument(metavar="[FOLDER]", help="The folder with the data files.")] = Path(),
     force: Annotated[bool, typer.Option("--force", help="Replace an existing project file.")] = False,
     config: o.Config = None,
     db: o.Db = None,
@@ -188,6 +195,8 @@ def init(
     path = config or PROJECT_FILE
     if path.exists() and not force:
         raise UsageError(f"{path} exists already. Give --force to replace it, or --config for another name.")
+    if path.exists() and path.suffix != ".toml":
+        raise UsageError(f"{path} is no project file, and was not written over. Give --config a name ending in .toml.")
     text, stations = propose(folder, path, db, Console(quiet))
     write_files({path: text.encode()})
     found = (

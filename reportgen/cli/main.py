@@ -1,13 +1,14 @@
 """The `reportgen` command."""
 
+import os
 import sys
 from typing import Annotated
 
 import typer
 
 from reportgen.cli import data, reports, series, sql
-from reportgen.cli.console import fail
-from reportgen.errors import ReportgenError
+from reportgen.cli.console import fail, output
+from reportgen.errors import ReportgenError, interrupted
 from reportgen.tuning import tune_process
 from reportgen.version import __version__
 
@@ -38,7 +39,7 @@ def _root(
       reportgen assess mast.csv --station ridge
       reportgen query "FROM monthly_stats"
 
-    Exit codes: 0 done, 1 a file or station failed, 2 wrong usage or settings, 75 database busy.
+    Exit codes: 0 done, 1 a file or station failed, 2 wrong usage or settings, 75 database busy, 130 interrupted.
     """
 
 
@@ -61,11 +62,19 @@ for command in (
 
 def main() -> None:
     tune_process()
+    if sys.stdout is None:  # it was closed, and writing to this fails as writing to it would
+        sys.stdout = os.fdopen(os.open(os.devnull, os.O_RDONLY), "w")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace", encoding=None if stream.isatty() else "utf-8")
     try:
-        app(prog_name="reportgen")
-    except ReportgenError as error:
-        fail(error)
-        sys.exit(error.exit_code)
+        try:
+            app(prog_name="reportgen")
+        finally:
+            output.check()
+    except (ReportgenError, OSError) as error:
+        if interrupted.is_set():
+            raise
+        is_ours = isinstance(error, ReportgenError)
+        fail(error if is_ours else f"{error}. Check the path, its permissions and the free space.")
+        sys.exit(getattr(error, "exit_code", 1))

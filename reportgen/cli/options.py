@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from reportgen.errors import UsageError
+
 if TYPE_CHECKING:
     from reportgen.settings.project import Project
 
@@ -28,7 +30,8 @@ Config = Annotated[
 Wait = Annotated[
     float | None, _option("--wait", "SECONDS", "How long to wait for a busy database. Default: 20.", _PROJECT)
 ]
-Quiet = Annotated[bool, _option("--quiet", None, "Print no notices or progress.", _PROJECT)]
+Quiet = Annotated[bool, _option("--quiet", None, "Print no notes or progress.", _PROJECT)]
+Verbose = Annotated[bool, _option("--verbose", None, "List every note, not only the warnings.", _PROJECT)]
 Workers = Annotated[int | None, _option("--workers", "N", "Local processes. Default: one a core, up to 8.", _PROJECT)]
 Scheduler = Annotated[str | None, _option("--scheduler", "ADDRESS", "Make the reports on this dask cluster.", _PROJECT)]
 
@@ -124,23 +127,26 @@ _KEYS = {
 }
 
 
+_OPTIONS = {
+    "db": "database",
+    "wait": "wait_s",
+    "out_dir": "output",
+    "formats": "formats",
+    "workers": "workers",
+    "scheduler": "scheduler",
+    "snapshot": "snapshot",
+}
+_FLAGS = {"out_dir": "--out", "formats": "--format", "data_kind": "--kind"}  # where the parameter has another name
+
+
 def project_of(given: dict[str, Any]) -> "Project":
     """`given` are a command's parameters by name."""
     from reportgen.settings.project import open_project
 
-    formats = given.get("formats")
-    project = open_project(
-        given.get("config"),
-        database=given.get("db"),
-        wait_s=given.get("wait"),
-        output=given.get("out_dir"),
-        formats=None if formats is None else [kind.strip().lower() for kind in formats.split(",")],
-        workers=given.get("workers"),
-        scheduler=given.get("scheduler"),
-        snapshot=given.get("snapshot"),
-    )
+    options: dict[str, Any] = {}
     flags: dict[str, Any] = {}
-    for parameter, key in _KEYS.items():
+    spelling = {}
+    for parameter, key in (_OPTIONS | _KEYS).items():
         value = given.get(parameter)
         if value is None or value == []:
             continue
@@ -150,6 +156,18 @@ def project_of(given: dict[str, Any]) -> "Project":
             Path(value).is_file() or Path(value).suffix.lower() in (".csv", ".wtg", ".xlsx")
         ):
             key = "turbine.curve"
+        spelling[key] = _FLAGS.get(parameter, f"--{parameter.replace('_', '-')}")
         table, _, name = key.rpartition(".")
-        (flags.setdefault(table, {}) if table else flags)[name] = value
-    return project.with_flags(flags)
+        (options if parameter in _OPTIONS else flags.setdefault(table, {}) if table else flags)[name] = value
+    return open_project(given.get("config"), spelling, **options).with_flags(flags)
+
+
+def check_out(project: "Project", out: Path | None, flag: str = "--out", may_be: str = "") -> None:
+    """Refuses a file to write that is a database or one of the project's inputs."""
+    from reportgen.project.protected import Protected, is_duckdb_file
+    from reportgen.store.access import loaded_paths
+
+    if out is not None:
+        Protected(project, loaded_paths(project.options.database, project.options.wait_s)).check(out, flag, may_be)
+        if is_duckdb_file(out):
+            raise UsageError(f"{out} is a database, and was not written over. Give {flag} another place.")

@@ -1,7 +1,6 @@
 """The commands that write reports: assess, report, run and demo."""
 
 import json
-import sys
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -13,7 +12,7 @@ from reportgen.cli.console import Console, fail, say
 from reportgen.cli.data import print_loaded, print_read
 from reportgen.errors import ReportgenError
 from reportgen.report.numbers import significant
-from reportgen.wording import counted, printable
+from reportgen.wording import counted
 
 if TYPE_CHECKING:
     from reportgen.batch.owner import Outcome
@@ -37,8 +36,11 @@ def _print_reports(reported: "list[Outcome]") -> None:
 def _finish(reported: "list[Outcome]", console: Console) -> None:
     for entry in reported:
         print_loaded(entry.station_id, entry.loaded, console)
+        for text in entry.warnings:
+            console.warning(text, entry.station_id)
         for text in entry.notices:
             console.notice(text, entry.station_id)
+    console.count_notes()
     _print_reports(reported)
     errors = [(entry.error, entry.station_id) for entry in reported if entry.error]
     for error, station_id in errors:
@@ -84,6 +86,7 @@ def assess(
     wait: o.Wait = None,
     workers: o.Workers = None,
     quiet: o.Quiet = False,
+    verbose: o.Verbose = False,
 ) -> None:
     """Load wind files and write their report, in one step.
 
@@ -97,7 +100,11 @@ def assess(
     from reportgen.batch.owner import catalog_of
     from reportgen.project.period import parse_period
 
-    console, period, catalog = Console(quiet), parse_period(start, end), catalog_of(project.options, may_be_new=True)
+    console, period, catalog = (
+        Console(quiet, verbose),
+        parse_period(start, end),
+        catalog_of(project.options, may_be_new=True),
+    )
     deliveries, tasks = assess_tasks(project, catalog, files, station, period, console)
     for delivery in deliveries:
         print_read(delivery, console)
@@ -123,6 +130,7 @@ def report(
     workers: o.Workers = None,
     scheduler: o.Scheduler = None,
     quiet: o.Quiet = False,
+    verbose: o.Verbose = False,
 ) -> None:
     """Write the reports of loaded stations.
 
@@ -136,7 +144,7 @@ def report(
     from reportgen.batch.owner import catalog_of
     from reportgen.project.period import parse_period
 
-    console, period, catalog = Console(quiet), parse_period(start, end), catalog_of(project.options)
+    console, period, catalog = Console(quiet, verbose), parse_period(start, end), catalog_of(project.options)
     _finish(issue(project, catalog, report_tasks(project, catalog, stations or [], period), console), console)
 
 
@@ -155,6 +163,7 @@ def run(
     workers: o.Workers = None,
     scheduler: o.Scheduler = None,
     quiet: o.Quiet = False,
+    verbose: o.Verbose = False,
 ) -> None:
     """Load the project's new files and redo the reports that are out of date.
 
@@ -168,17 +177,19 @@ def run(
     given = dict(locals())
     from reportgen.batch.run import run as run_project
 
+    console = Console(quiet, verbose)
     try:
-        outcome = run_project(o.project_of(given), stations or [], force, Console(quiet))
+        outcome = run_project(o.project_of(given), stations or [], force, console)
     except ReportgenError as error:
         if as_json:
-            print(json.dumps({"exit_code": error.exit_code, "error": str(error)}))
+            say(json.dumps({"exit_code": error.exit_code, "error": str(error)}))
         raise
     for event in outcome.events:
         if event.event == "failed":
             fail(event.message, event.station_id)
         elif event.event == "warning":
-            print(printable(f"warning: {event.station_id}: {event.message}"), file=sys.stderr)
+            console.warning(event.message, event.station_id)
+    console.count_notes()
     if as_json:
         summary = {
             "run_id": outcome.run_id,
@@ -186,7 +197,7 @@ def run(
             "unchanged": outcome.unchanged,
             "events": list(map(asdict, outcome.events)),
         }
-        print(json.dumps(summary, default=lambda time: time.isoformat(), indent=2))
+        say(json.dumps(summary, default=lambda time: time.isoformat(), indent=2))
     else:
         _print_reports(outcome.outcomes)
         say(
@@ -205,6 +216,7 @@ def demo(
     formats: o.Formats = None,
     db: o.Db = None,
     quiet: o.Quiet = False,
+    verbose: o.Verbose = False,
 ) -> None:
     """Make a synthetic site and its report, to see what reportgen does.
 
@@ -215,12 +227,13 @@ def demo(
     from reportgen.batch.run import run as run_project
     from reportgen.demo import write_demo
 
-    console = Console(quiet)
+    console = Console(quiet, verbose)
     with console.working("Making the synthetic site"):
         config = write_demo(folder)
     outcome = run_project(o.project_of({"config": config, "formats": formats, "db": db}), [], True, console)
     for event in outcome.events:
         if event.event == "failed":
             fail(event.message, event.station_id)
+    console.count_notes()
     _print_reports(outcome.outcomes)
     raise typer.Exit(outcome.exit_code)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from reportgen.cli import options as o
-from reportgen.cli.console import Console, quiet_on_closed_pipe, say
+from reportgen.cli.console import Console, output, say
 from reportgen.errors import UsageError
 
 Station = Annotated[str, typer.Argument(help="A loaded station.", show_default=False)]
@@ -48,11 +48,12 @@ def simulate(
       reportgen simulate ridge --years 1 --step 1min --model markov --seed 7
     """
     project = o.project_of(locals())
+    o.check_out(project, out)
     from reportgen.exports.series import synthetic_wind, write_series
 
     console = Console(quiet)
     pieces = synthetic_wind(project, station, years, seed, model, step, console, with_origin=True)
-    with quiet_on_closed_pipe(), Console(quiet or not out).working(f"Simulating {station}"):
+    with output.guarded(), Console(quiet or not out).working(f"Simulating {station}"):
         write_series(pieces, out, out is not None and _ENDINGS.get(out.suffix.lower()) == "parquet", decimals=4)
     if out:
         say(out)
@@ -80,13 +81,14 @@ def export(
       reportgen export ridge --height 80 --out ridge.tab
     """
     project = o.project_of(locals())
+    o.check_out(project, out)
     from reportgen.exports import series
     from reportgen.project.period import parse_period
 
     kind = kind or _ENDINGS.get(out.suffix.lower() if out else "", "csv")
     if kind not in ("csv", "parquet", "tab"):
         raise UsageError(f"--format must be csv, parquet or tab, not {kind!r}.")
-    with quiet_on_closed_pipe():
+    with output.guarded():
         series.export(
             project,
             station,

@@ -15,12 +15,16 @@ from typing import Annotated, Any, TextIO
 import typer
 
 from reportgen.cli import options as o
-from reportgen.cli.console import TextTable, quiet_on_closed_pipe
+from reportgen.cli.console import TextTable, output
 from reportgen.errors import UsageError
 from reportgen.output import drafts
 from reportgen.wording import listed
 
 ListFormat = Annotated[str, typer.Option("--format", metavar="FORMAT", help="table, csv or json.")]
+Spreadsheet = Annotated[
+    bool, typer.Option("--spreadsheet", help="In CSV, put ' before text that a spreadsheet would run as a formula.")
+]
+_FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
 _FORMATS = ("table", "csv", "json", "parquet")
 
 
@@ -36,12 +40,19 @@ def _json_value(value: Any) -> Any:
     return value.isoformat() if isinstance(value, date) else str(value)
 
 
-def _write(file: TextIO, kind: str, names: list[str], batches: Iterable[Sequence[Sequence[Any]]]) -> None:
+def _as_text(row: Sequence[Any]) -> list[Any]:
+    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe stands before it."""
+    return [f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in row]
+
+
+def _write(
+    file: TextIO, kind: str, names: list[str], batches: Iterable[Sequence[Sequence[Any]]], spreadsheet: bool = False
+) -> None:
     if kind == "csv":
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(names)
+        writer.writerow(_as_text(names) if spreadsheet else names)
         for batch in batches:
-            writer.writerows(batch)
+            writer.writerows(map(_as_text, batch) if spreadsheet else batch)
     elif kind == "json":
         # Two columns of one name would leave only one of them in an object.
         keys = [f"{name}_{names[:n].count(name)}" if name in names[:n] else name for n, name in enumerate(names)]
@@ -68,7 +79,7 @@ def _checked(kind: str, choices: Sequence[str]) -> str:
 @contextmanager
 def _opened(out: Path | None) -> Iterator[TextIO]:
     if out is None:
-        with quiet_on_closed_pipe():
+        with output.guarded():
             yield sys.stdout
     else:
         with drafts(out) as (draft,), draft.open("w", encoding="utf-8", newline="") as file:
@@ -102,6 +113,7 @@ def query(
     parameters: Annotated[
         list[str] | None, typer.Option("--param", "-p", metavar="NAME=VALUE", help="A value for $NAME. Repeatable.")
     ] = None,
+    spreadsheet: Spreadsheet = False,
     db: o.Db = None,
     config: o.Config = None,
     wait: o.Wait = None,
@@ -113,7 +125,7 @@ def query(
       reportgen query 'FROM wind WHERE station_id = $s' -p s=ridge --out w.csv
       reportgen query - --format json < sql/examples/rank_by_p90.sql
     """
-    options = o.project_of(locals()).options
+    project = o.project_of(locals())
     from reportgen.store import user_sql
     from reportgen.store.access import reading
 
@@ -121,11 +133,10 @@ def query(
     kind = _checked(kind or (ending if ending in _FORMATS else "table"), _FORMATS)
     if kind == "parquet" and out is None:
         raise UsageError("Parquet needs a file. Give --out FILE.")
-    if out and out.resolve() == options.database.resolve():
-        raise UsageError("--out names the database itself. Give another file.")
+    o.check_out(project, out)
     text = sys.stdin.buffer.read().decode("utf-8-sig", "replace") if sql == "-" else sql
     values = _parameters(parameters or [], text)
-    with reading(options.database, options.wait_s) as database:
+    with reading(project.options.database, project.options.wait_s) as database:
         if out and kind == "parquet":
             with drafts(out) as (draft,):
                 user_sql.to_parquet(database, text, values, draft)
@@ -134,10 +145,16 @@ def query(
                 if names == ["explain_key", "explain_value"] and kind == "table":
                     file.writelines(row[1] for batch in batches for row in batch)
                 else:
-                    _write(file, kind, names, batches)
+                    _write(file, kind, names, batches, spreadsheet)
 
 
-def stations(kind: ListFormat = "table", db: o.Db = None, config: o.Config = None, wait: o.Wait = None) -> None:
+def stations(
+    kind: ListFormat = "table",
+    spreadsheet: Spreadsheet = False,
+    db: o.Db = None,
+    config: o.Config = None,
+    wait: o.Wait = None,
+) -> None:
     """List the loaded stations. Records, recovery and mean are those of the top height.
 
     Examples:
@@ -154,7 +171,7 @@ def stations(kind: ListFormat = "table", db: o.Db = None, config: o.Config = Non
         user_sql.streamed(database, "FROM station_overview ORDER BY station_id", {}) as (names, batches),
         _opened(None) as file,
     ):
-        _write(file, kind, names, batches)
+        _write(file, kind, names, batches, spreadsheet)
 
 
 def turbines(

@@ -10,16 +10,16 @@ from reportgen.listener import Listener
 from reportgen.loading.files import (
     ReadFile,
     StationReader,
-    files_in,
     station_from_name,
     stations_in,
     stored_path,
     take_file,
 )
-from reportgen.project.station import Resolved, resolve
+from reportgen.project.patterns import files_in
+from reportgen.project.station import Resolved, position_of, resolve
 from reportgen.readers.mast_metadata import is_mast_metadata
 from reportgen.readers.side_tables import is_cleaning_log
-from reportgen.readers.types import NoWindError
+from reportgen.readers.types import NoRowsError, NoWindError
 from reportgen.settings.project import Keys, Project, merged
 from reportgen.store.stations import Catalog, check_station_id
 from reportgen.wording import listed
@@ -53,9 +53,17 @@ def side_file_keys(path: Path) -> Keys:
 
 
 def read_paths(
-    paths: Sequence[Path], station_id: str | None, project: Project, catalog: Catalog, listener: Listener
+    paths: Sequence[Path],
+    station_id: str | None,
+    project: Project,
+    catalog: Catalog,
+    listener: Listener,
+    near: tuple[float, float] | None = None,
 ) -> list[Delivery]:
-    """Reads everything before anything is stored, so that one bad file leaves the database as it was."""
+    """Reads everything before anything is stored, so that one bad file leaves the database as it was.
+
+    `near` picks the node of a grid, for a station that has no position of its own.
+    """
     if station_id is not None:
         check_station_id(station_id, [])
     groups: dict[str, dict[Path, bool]] = {}
@@ -80,9 +88,10 @@ def read_paths(
     for name, members in groups.items():
         own = project.with_flags(merged(merged(side_keys.get(None, {}), side_keys.get(name, {})), project.flags))
         resolved = resolve(own, name, catalog.memory(name))
+        resolved = replace(resolved, position=resolved.position or near or position_of(catalog.rows.get(name)))
         stored = catalog.files.get(name, []), catalog.channels.get(name, [])
         reader = StationReader(name, *stored, map(stored_path, members))
-        files = _read_members(members, reader, resolved.hints, listener)
+        files = _read_members(members, reader, resolved, listener)
         inside = stations_in(files)
         if len(inside) < 2 or resolved.settings.source_station or name.casefold() in map(str.casefold, inside):
             deliveries.append(Delivery(resolved, [reader.own_part(file) or file for file in files]))
@@ -101,18 +110,22 @@ def read_paths(
     return deliveries
 
 
-def _read_members(members: dict[Path, bool], reader: StationReader, hints: str, listener: Listener) -> list[ReadFile]:
+def _read_members(
+    members: dict[Path, bool], reader: StationReader, resolved: Resolved, listener: Listener
+) -> list[ReadFile]:
     files, passed_over = [], []
     for path, from_folder in members.items():
         try:
             with listener.working(f"Reading {path}"):
-                files.append(reader.read(take_file(path, hints)))
+                files.append(reader.read(take_file(path, resolved)))
         except DataError as error:
-            if not (from_folder and isinstance(error.__cause__, NoWindError)):
+            if not (
+                isinstance(error.__cause__, NoRowsError) or (from_folder and isinstance(error.__cause__, NoWindError))
+            ):
                 raise
             passed_over.append(error)
     if not files:
         raise passed_over[0]
     for cause in passed_over:
-        listener.notice(f"Passed over {cause}")
+        listener.warning(f"Passed over {cause}")
     return files

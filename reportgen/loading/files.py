@@ -1,6 +1,5 @@
 """Finds wind files and takes their bytes, which is all that needs the disk. Any host can then read them."""
 
-import glob
 import hashlib
 import json
 import re
@@ -11,11 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from reportgen.errors import DataError
-from reportgen.project.station import blaming
-from reportgen.readers.containers import is_clutter, read_bytes
+from reportgen.project.station import Resolved, blaming
+from reportgen.readers.containers import read_bytes
 from reportgen.readers.types import Hints, Recording, Sensor
+from reportgen.readers.units import STORED
 from reportgen.readers.wind_file import read_wind_file
-from reportgen.settings.station import StationSettings
+from reportgen.settings.station import READING_KEYS, StationSettings
 from reportgen.version import __version__
 from reportgen.wording import listed, printable
 
@@ -29,12 +29,18 @@ class FileFacts:
     sha256: str
     size_bytes: int
     modified_ns: int
+    changed_ns: int
     hints: str
+    project_hints: str
+    grid_position: str
+    is_followed: bool
     last_line_held: bool = False
 
     def is_read_as(self, row: dict[str, Any]) -> bool:
         now = (self.sha256, self.hints, self.last_line_held, __version__)
-        return now == (row["sha256"], row["hints"], row["last_line_held"], row["program_version"])
+        is_same = now == (row["sha256"], row["hints"], row["last_line_held"], row["program_version"])
+        is_moved = row["grid_position"] not in (None, self.grid_position) and self.grid_position != "null"
+        return is_same and not is_moved and not row["is_partial"]
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,7 @@ class RawFile:
     facts: FileFacts
     content: bytes
     may_be_growing: bool = False
+    replaces: tuple[int, ...] = ()  # the file_ids that stood at its path
 
 
 @dataclass(frozen=True)
@@ -50,26 +57,15 @@ class ReadFile:
     path: Path
     facts: FileFacts
     recordings: tuple[Recording, ...]  # none if the station has this very file already
-    extends: frozenset[str] = frozenset()  # hashes of earlier versions that are the start of this one
+    replaces: tuple[int, ...] = ()
 
 
 def stored_path(path: Path) -> str:
     return printable(str(path.resolve()))
 
 
-def files_in(folder: Path) -> list[Path]:
-    found = (path for path in folder.rglob("*") if path.is_file())
-    return sorted(path for path in found if not is_clutter(path.relative_to(folder).as_posix()))
-
-
-def matching(pattern: str, folder: Path) -> list[Path]:
-    """The files that a project file's pattern names; a folder stands for all that it holds."""
-    exact = folder / Path(pattern).expanduser()
-    found = glob.glob(str(Path(pattern).expanduser()), root_dir=folder, recursive=True)  # noqa: PTH207
-    names = [exact] if exact.exists() else [folder / name for name in found]
-    return sorted(
-        file for name in names for file in (files_in(name) if name.is_dir() else [name]) if not is_clutter(file.name)
-    )
+def position_text(resolved: Resolved) -> str:
+    return json.dumps(resolved.position)
 
 
 def station_from_name(path: Path) -> str:
@@ -79,14 +75,26 @@ def station_from_name(path: Path) -> str:
     return re.sub(r"^(\w{6}-\d{5})-\d{4}$", r"\1", name)  # ISD-Lite has one file a year
 
 
-def take_file(path: Path, hints: str, may_be_growing: bool = False) -> RawFile:
+def take_file(path: Path, resolved: Resolved, hints: str | None = None, is_followed: bool = False) -> RawFile:
     with blaming(path):
-        # Taken before the bytes, so that a file which grows meanwhile looks changed to the next run.
-        modified_ns = path.stat().st_mtime_ns if path.is_file() else 0
+        try:  # before the bytes, so that a file which grows meanwhile looks changed to the next run
+            status = path.stat()
+        except OSError:
+            status = None  # reading it gives the message
         content = read_bytes(path)
-    sha256 = hashlib.sha256(content).hexdigest()
-    facts = FileFacts(printable(path.name), stored_path(path), sha256, len(content), modified_ns, hints)
-    return RawFile(path, facts, content, may_be_growing)
+    facts = FileFacts(
+        name=printable(path.name),
+        path=stored_path(path),
+        sha256=hashlib.sha256(content).hexdigest(),
+        size_bytes=len(content),
+        modified_ns=status.st_mtime_ns if status else 0,
+        changed_ns=status.st_ctime_ns if status else 0,
+        hints=hints or resolved.hints,
+        project_hints=resolved.project_hints,
+        grid_position=position_text(resolved),
+        is_followed=is_followed,
+    )
+    return RawFile(path, facts, content)
 
 
 class StationReader:
@@ -97,39 +105,53 @@ class StationReader:
     ) -> None:
         """An earlier reading of the files at `paths` must not decide how they are read now."""
         being_read = set(paths)
-        self._station_id, self._files, self._channels = station_id, files, channels
-        self._others = [file for file in files if file["path"] not in being_read]
+        self._station_id, self._files = station_id, files
+        hashes = {file["sha256"] for file in files if file["path"] in being_read}
+        others = [file for file in files if file["sha256"] not in hashes]
+        keys = {key for file in others for key in file["channel_keys"]}
+        channels = [row for row in channels if row["channel_key"] in keys]
+        uses = Counter(row["column_name"] for row in channels)
+        self._zone = next((file["clock"] for file in reversed(others) if file["clock"]), None)
+        self._step_s = others[-1]["step_s"] if others else None
+        self._units = {row["column_name"]: row["source_unit"] for row in channels}
+        self._heights_m = {
+            row["column_name"]: row["height_m"]
+            for row in channels
+            if row["quantity"] == "speed" and not row["height_assumed"] and uses[row["column_name"]] == 1
+        }
 
     def _hints(self, facts: FileFacts) -> Hints:
-        others = [file for file in self._others if file["sha256"] != facts.sha256]
-        keys = {key for file in others for key in file["channel_keys"]}
-        channels = [row for row in self._channels if row["channel_key"] in keys]
-        uses, given = Counter(row["column_name"] for row in channels), StationSettings(**json.loads(facts.hints))
+        given = StationSettings(**json.loads(facts.hints))
+        latitude, longitude = json.loads(facts.grid_position) or (None, None)
         return Hints(
-            **given.model_dump(include=set(Hints.__annotations__) - {"sensors"}),
+            **given.model_dump(include=set(Hints.__annotations__) & set(READING_KEYS) - {"sensors"}),
             sensors={name: Sensor(s.quantity, s.height_m, s.boom_deg) for name, s in given.sensors.items()},
-            station_timezone=next((file["clock"] for file in reversed(others) if file["clock"]), None),
-            station_step_s=others[-1]["step_s"] if others else None,
-            station_heights_m={
-                row["column_name"]: row["height_m"]
-                for row in channels
-                if row["quantity"] == "speed" and not row["height_assumed"] and uses[row["column_name"]] == 1
-            },
-            station_units={row["column_name"]: row["source_unit"] for row in channels},
+            latitude=latitude,
+            longitude=longitude,
+            station_timezone=self._zone,
+            station_step_s=self._step_s,
+            station_heights_m=dict(self._heights_m),
+            station_units=dict(self._units),
         )
+
+    def _learn(self, recording: Recording) -> None:
+        """So that files which come together are read as if they had come one by one."""
+        self._zone, self._step_s = recording.clock or self._zone, recording.step_s
+        for channel in recording.channels:
+            if channel.quantity == "speed" and channel.height_m and not channel.height_assumed:
+                self._heights_m[channel.name] = channel.height_m
+            if channel.source_unit != STORED[channel.quantity][0] or channel.name in self._units:
+                self._units[channel.name] = channel.source_unit
 
     def read(self, raw: RawFile) -> ReadFile:
         if any(raw.facts.is_read_as(row) for row in self._files):
             return ReadFile(raw.path, raw.facts, ())
         with blaming(raw.path):
             recordings, held = read_wind_file(raw.content, raw.path.name, self._hints(raw.facts), raw.may_be_growing)
-        extends = frozenset(
-            row["sha256"]
-            for row in self._files
-            if row["path"] == raw.facts.path
-            and hashlib.sha256(raw.content[: row["size_bytes"]]).hexdigest() == row["sha256"]
-        )
-        return ReadFile(raw.path, replace(raw.facts, last_line_held=held), tuple(recordings), extends)
+        file = ReadFile(raw.path, replace(raw.facts, last_line_held=held), tuple(recordings), raw.replaces)
+        if len(stations_in([file])) < 2:
+            self._learn(recordings[-1])
+        return file
 
     def own_part(self, file: ReadFile) -> ReadFile | None:
         """The station's recordings; None if the file holds several stations and nothing says which this is."""
@@ -145,3 +167,9 @@ class StationReader:
 
 def stations_in(files: list[ReadFile]) -> list[str]:
     return sorted({part.source_station for file in files for part in file.recordings if part.source_station})
+
+
+def doubts_in(files: list[ReadFile], grave: bool = False) -> list[str]:
+    """The readers' guesses that could change the result. The `grave` ones have evidence against them."""
+    doubts = (doubt for file in files for part in file.recordings for doubt in part.doubts)
+    return list(dict.fromkeys(doubt.text for doubt in doubts if doubt.allows != "A" or not grave))

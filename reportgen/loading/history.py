@@ -4,12 +4,13 @@ import json
 from collections.abc import Collection
 from dataclasses import asdict
 from datetime import datetime
-from typing import Any
 
 import polars as pl
 
 from reportgen.loading.channels import Channels
 from reportgen.loading.files import ReadFile
+from reportgen.loading.strays import stray_stamps
+from reportgen.loading.versions import ranked_as_before, settle_versions
 from reportgen.readers.types import TIME, Recording
 from reportgen.results.inputs import FIRST_NEW_KEY, Tables
 from reportgen.version import __version__
@@ -49,38 +50,39 @@ class History:
 
     def take(self, files: list[ReadFile], now: datetime, notices: list[str]) -> list[ReadFile]:
         """Adds the files in their order. Returns those that were not there already."""
-        new, gone = dict[str, ReadFile](), set[int]()
+        new: dict[str, ReadFile] = {}
+        read_before: dict[str, list[int]] = {}
         for file in files:
-            same = [row for row in self.files.values() if row["sha256"] == file.facts.sha256]
-            if file.recordings and file.facts.sha256 not in new and not (same and file.facts.is_read_as(same[0])):
-                new[file.facts.sha256], versions = file, self._earlier_versions(file)
+            sha256 = file.facts.sha256
+            same = [row for row in self.files.values() if row["sha256"] == sha256 and not row["is_partial"]]
+            if file.recordings and sha256 not in new and not (same and file.facts.is_read_as(same[0])):
+                new[sha256], read_before[sha256] = file, [row["file_id"] for row in same]
                 if same and same[0]["hints"] != file.facts.hints:
                     notices.append(f"{file.facts.name}: read again with other hints; its earlier values were replaced.")
-                elif versions and not same and not file.extends:
-                    notices.append(f"{file.facts.name}: the file has changed; its earlier values were replaced.")
-                gone |= {row["file_id"] for row in (*same, *versions)}
-        ranks = {self.files[n]["sha256"]: self.values[n]["arrival"].min() for n in gone}
-        self.drop(gone)
+        ranks = {sha256: pl.concat(self.values[n] for n in ids) for sha256, ids in read_before.items() if ids}
+        self.drop([file_id for ids in read_before.values() for file_id in ids])
+        paths = {file.facts.path for file in new.values()}
+        for row in self.files.values():
+            row["is_gone"] |= row["path"] in paths
+        arrivals = {}
         for sha256, file in new.items():
             for recording in file.recordings:
-                self._add(file, recording, now, ranks.get(sha256))
+                file_id = self._add(file, recording, now)
+                if sha256 in ranks:
+                    self.values[file_id] = ranked_as_before(self.values[file_id], ranks[sha256])
+                else:
+                    arrivals[file_id] = file.replaces
+        notices += settle_versions(self.files, self.values, arrivals)
+        self.drop(
+            [file_id for file_id, row in self.files.items() if row["is_gone"] and self.values[file_id].is_empty()]
+        )
         return list(new.values())
 
-    def _earlier_versions(self, file: ReadFile) -> list[dict[str, Any]]:
-        """A logger may reuse one name for each new download, so an earlier version goes only if this one covers it."""
-        first = min(recording.values[TIME][0] for recording in file.recordings)
-        last = max(recording.values[TIME][-1] for recording in file.recordings)
-        return [
-            row
-            for row in self.files.values()
-            if row["path"] == file.facts.path
-            and (row["sha256"] in file.extends or first <= row["first_time_utc"] <= row["last_time_utc"] <= last)
-        ]
-
-    def _add(self, file: ReadFile, recording: Recording, now: datetime, arrival: Any) -> None:
+    def _add(self, file: ReadFile, recording: Recording, now: datetime) -> int:
         file_id, times = self._next_id, recording.values[TIME]
+        usual = times.filter(~stray_stamps(times.dt.epoch("s").to_numpy(), recording.step_s))
         channel_keys = [self.channels.key_for(channel) for channel in recording.channels]
-        values = _long_values(recording, channel_keys, file_id=file_id, arrival=arrival or self._next_arrival)
+        values = _long_values(recording, channel_keys, file_id=file_id, arrival=self._next_arrival)
         self.values[file_id] = values.select(self._no_values.columns)
         self._next_id, self._next_arrival = file_id + 1, self._next_arrival + 1
         self.files[file_id] = asdict(file.facts) | {
@@ -94,12 +96,18 @@ class History:
             "rows": len(times),
             "unreadable_rows": recording.bad_line_count,
             "step_s": recording.step_s,
-            "first_time_utc": times[0],
-            "last_time_utc": times[-1],
+            "first_time_utc": usual[0],
+            "last_time_utc": usual[-1],
             "clock": recording.clock,
             "site": json.dumps(asdict(recording.site)),
             "channel_keys": channel_keys,
             "notices": list(recording.notices),
             "doubts": json.dumps([asdict(doubt) for doubt in recording.doubts]),
             "program_version": __version__,
+            "speed_unit": next((each.source_unit for each in recording.channels if each.quantity == "speed"), None),
+            "grid_position": file.facts.grid_position if "netcdf" in recording.format.lower() else None,
+            "is_gone": False,
+            "is_partial": False,
+            "is_mixed": False,
         }
+        return file_id

@@ -9,9 +9,12 @@ from pathlib import Path
 from reportgen.errors import DataError
 from reportgen.listener import Listener
 from reportgen.loading.by_hand import side_file_keys
-from reportgen.loading.files import StationReader, files_in, station_from_name, stations_in, take_file
+from reportgen.loading.files import StationReader, doubts_in, station_from_name, stations_in, take_file
+from reportgen.project.patterns import files_in
+from reportgen.project.station import resolve
 from reportgen.readers.types import NoWindError
 from reportgen.resources import resource
+from reportgen.settings.project import Options, Project
 from reportgen.wording import printable
 
 _OWN_ENDINGS = (".duckdb", ".wal", ".toml", ".html", ".pdf", ".md", ".py", ".png", ".wtg")
@@ -50,9 +53,9 @@ def propose(folder: Path, config: Path, database: Path | None, listener: Listene
             continue
         try:
             with listener.working(f"Reading {paths[0]}"):
-                file = StationReader("", [], [], []).read(take_file(paths[0], "{}"))
+                file = StationReader("", [], [], []).read(take_file(paths[0], resolve(Project(Options.model_validate({})), "")))
             first, inside = file.recordings[0], stations_in([file])
-            comments = [f"{first.format}, {first.kind.replace('_', ' ')} data.", *first.notices]
+            comments = [f"{first.format}, {first.kind.replace('_', ' ')} data.", *doubts_in([file]), *first.notices]
         except DataError as error:
             if isinstance(error.__cause__, NoWindError):
                 listener.notice(f"Passed over {error}")

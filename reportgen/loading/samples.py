@@ -6,12 +6,16 @@ import numpy as np
 import polars as pl
 
 from reportgen.cleaning.sensors import FLAGS, Mast, Sensor
+from reportgen.loading.strays import future_stamps, stray_stamps
+
+STRAY = "stray_stamp"
 
 
 class Samples:
     """Of several values for one channel and time, the one that arrived last is in force."""
 
-    def __init__(self, values: pl.DataFrame, channels: list[dict[str, Any]], step_s: int) -> None:
+    def __init__(self, values: pl.DataFrame, channels: list[dict[str, Any]], step_s: int, now_s: float) -> None:
+        """Stamps after `now_s` are set aside like stray ones, unless there are no others."""
         times_us = values["time_utc"].to_physical()
         every_us = times_us.unique().sort().to_numpy()
         keys = np.array([row["channel_key"] for row in channels], np.int32)
@@ -29,15 +33,22 @@ class Samples:
         grid, suspect = np.full(shape, np.nan), np.zeros(shape, bool)
         grid.ravel()[cells] = values["value"].to_numpy()
         suspect.ravel()[cells[values["suspect"].to_numpy()]] = True
+        time_s = every_us // 1_000_000
+        self._kept = ~future_stamps(time_s, now_s) if time_s[0] <= now_s else np.ones(len(time_s), bool)
+        self._kept[self._kept] = ~stray_stamps(time_s[self._kept], step_s)
+        if not self._kept.all():
+            time_s, grid, suspect = (part.compress(self._kept, axis=-1) for part in (time_s, grid, suspect))
         self._sensors = [_sensor(row, channels, own) for row, own in zip(channels, grid, strict=True)]
         for sensor, own in zip(self._sensors, suspect, strict=True):
             sensor.flag("source", own)
-        self.mast = Mast(every_us // 1_000_000, step_s, list(self._sensors))
+        self.mast = Mast(time_s, step_s, list(self._sensors))
 
     def flagged(self) -> pl.DataFrame:
         """The values in force, with the flags that cleaning has set in the mast."""
-        codes = np.concatenate([sensor.flags for sensor in self._sensors])[self._cells]
-        return self._in_force.with_columns(flag=pl.Series([None, *FLAGS[1:]], dtype=pl.Categorical).gather(codes))
+        codes = np.full((len(self._sensors), len(self._kept)), len(FLAGS), np.int8)
+        codes[:, self._kept] = [sensor.flags for sensor in self._sensors]
+        names = pl.Series([None, *FLAGS[1:], STRAY], dtype=pl.Categorical)
+        return self._in_force.with_columns(flag=names.gather(codes.ravel()[self._cells]))
 
 
 def _sensor(row: dict[str, Any], channels: list[dict[str, Any]], values: Any) -> Sensor:

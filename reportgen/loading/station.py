@@ -1,8 +1,9 @@
 """Brings one station's tables up to date: adds its files, cleans it, and tells what changed."""
 
+import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import polars as pl
@@ -11,7 +12,8 @@ from reportgen.cleaning.site import settle_site
 from reportgen.cleaning.station import clean_station
 from reportgen.loading.files import ReadFile
 from reportgen.loading.history import History
-from reportgen.loading.samples import Samples
+from reportgen.loading.samples import STRAY, Samples
+from reportgen.loading.strays import future_stamps
 from reportgen.project.station import Resolved, digest_of
 from reportgen.results.inputs import Change, Tables
 from reportgen.version import __version__
@@ -32,7 +34,7 @@ class Loaded:
 
 
 def station_digest(files: list[dict[str, Any]], resolved: Resolved) -> str:
-    facts = ("sha256", "name", "member", "hints", "rows", "loaded_at", "program_version")
+    facts = ("sha256", "name", "member", "hints", "rows", "loaded_at", "program_version", "is_gone", "is_mixed")
     return digest_of([[file[fact] for fact in facts] for file in files], resolved.preparing, __version__)
 
 
@@ -52,7 +54,7 @@ def update_station(
     history.drop(dropped)
     for file in history.take(list(files), now, loaded.notices):
         _note_file(file, loaded)
-    if not history.files or station_digest(list(history.files.values()), resolved) in stored["stations"]["digest"]:
+    if not history.files or (not loaded.files and not dropped and digest in stored["stations"]["digest"]):
         return stored
     tables = _cleaned(stored, history, resolved, loaded)
     _note_overlaps(tables, history, loaded)
@@ -63,8 +65,16 @@ def update_station(
 def _cleaned(stored: Tables, history: History, resolved: Resolved, loaded: Loaded) -> Tables:
     files, channels, notices = list(history.files.values()), history.channels.rows(), list[str]()
     site = settle_site(resolved.station_id, files, resolved.settings, notices)
-    samples = Samples(pl.concat(history.values.values()), channels, site["step_s"])
+    # A model may look ahead, and a synthetic series may run on for centuries.
+    read_at = max(row["loaded_at"] for row in files).replace(tzinfo=UTC).timestamp()
+    now_s = read_at if site["kind"] == "measured" else math.inf
+    samples = Samples(pl.concat(history.values.values()), channels, site["step_s"], now_s)
     cleaned = clean_station(samples.mast, resolved.settings, site)
+    flagged = samples.flagged()
+    if future_stamps(samples.mast.time_s, now_s).all():
+        notices.append("Every time stamp lies in the future. Check the logger's clock, and --date-order.")
+        loaded.warnings.append((STRAY, notices[-1]))
+    notices += _note_strays(flagged, stored["samples"], history, loaded)
     site |= cleaned.station | {
         "station_id": resolved.station_id,
         "notices": list(dict.fromkeys([*notices, *cleaned.notices])),
@@ -73,10 +83,26 @@ def _cleaned(stored: Tables, history: History, resolved: Resolved, loaded: Loade
     }
     loaded.notices += site["notices"]
     if cleaned.tables["wind_records"].is_empty():
-        loaded.notices.append("Cleaning rejected every speed, so the station has no wind. --no-clean keeps them.")
+        text = "Cleaning rejected every speed, so the station has no wind. --no-clean keeps them."
+        loaded.warnings.append(("no_wind", text))
     small = {"stations": [site], "source_files": files, "channels": channels}
     tables = {name: pl.DataFrame(rows, schema=stored[name].schema) for name, rows in small.items()}
-    return stored | tables | cleaned.tables | {"samples": samples.flagged(), "superseded_samples": samples.superseded}
+    return stored | tables | cleaned.tables | {"samples": flagged, "superseded_samples": samples.superseded}
+
+
+def _note_strays(flagged: pl.DataFrame, before: pl.DataFrame, history: History, loaded: Loaded) -> list[str]:
+    """One notice for each file with stamps that were set aside. Those that are new are warnings too."""
+    strays, notices = flagged.filter(flag=STRAY).select("file_id", "time_utc").unique().sort(pl.all()), []
+    known = before.filter(flag=STRAY)["time_utc"].implode()
+    for (file_id,), own in strays.group_by("file_id", maintain_order=True):
+        stamps = listed((f"{time:%Y-%m-%d %H:%M}" for time in own["time_utc"]), 3)
+        notices.append(
+            f"{history.files[file_id]['name']}: set aside {counted(own.height, 'time stamp')} far from the rest or "
+            f"in the future: {stamps} UTC. Correct the file if the values are good."
+        )
+        if not own["time_utc"].is_in(known).all():
+            loaded.warnings.append((STRAY, notices[-1]))
+    return notices
 
 
 def _note_file(file: ReadFile, loaded: Loaded) -> None:
@@ -122,7 +148,7 @@ def _note_flags(before: Tables, after: Tables, loaded: Loaded) -> None:
     for end in before["stations"]["last_time_utc"]:
         known = {(channel, rule) for channel, rule, _ in _flag_counts(before, end - timedelta(days=1))}
         for channel, rule, count in _flag_counts(after, end):
-            if (channel, rule) not in known and rule != "excluded":
+            if (channel, rule) not in known and rule not in ("excluded", STRAY):
                 text = f"{channel} is newly flagged as {rule}, in {counted(count, 'new record')}."
                 loaded.warnings.append(("newly_flagged", text))
 

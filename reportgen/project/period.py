@@ -41,11 +41,15 @@ def _bounds(text: str, flag: str) -> tuple[datetime, datetime]:
     raise UsageError(f"{flag} {text!r} is not a local date. Write 2024, 2024-03, 2024-03-15 or '2024-03-15 12:00'.")
 
 
-def parse_period(start: str | date | None, end: str | date | None) -> Period:
+def parse_period(
+    start: str | date | None, end: str | date | None, words: tuple[str, str] = ("--from", "--to")
+) -> Period:
     """A year, month or day given as the end is included whole."""
-    period = Period(_bounds(str(start), "--from")[0] if start else None, _bounds(str(end), "--to")[1] if end else None)
+    period = Period(
+        _bounds(str(start), words[0])[0] if start else None, _bounds(str(end), words[1])[1] if end else None
+    )
     if period.start and period.end and period.end <= period.start:
-        raise UsageError(f"--to {end} lies before --from {start}. Swap them.")
+        raise UsageError(f"{words[1]} {end} lies before {words[0]} {start}. Swap them.")
     return period
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
 
-from reportgen.errors import UsageError
+from reportgen.errors import SideFileError, UsageError
 from reportgen.project.period import Period
 from reportgen.project.station import Resolved, blaming, digest_of
 from reportgen.readers import side_tables
@@ -39,7 +39,7 @@ class Request:
 
     def fingerprint(self, station_digests: list[str]) -> str:
         """Stands for everything that goes into the report. The digests are the station's and its references'."""
-        return digest_of(self.digest, station_digests, sorted(set(self.formats)), self.period)
+        return digest_of(self.digest, station_digests, self.period)
 
 
 @cache
@@ -74,18 +74,17 @@ def _library_curve(model: str, where: str) -> CurveFile:
         if key(name) == key(model):
             return curve
     raise UsageError(
-        f"{where}.model: the library has no turbine {model!r}.{nearest(model, library())} `reportgen turbines` lists "
-        "them."
+        f"{where}: the library has no turbine {model!r}.{nearest(model, library())} `reportgen turbines` lists them."
     )
 
 
 def read_assets(settings: StationSettings, place: Callable[[str], str] = str) -> Assets:
     logo, templates = None, dict[str, str]()
     if path := settings.branding.logo:
-        with blaming(f"{place('branding')}.logo: {path}", UsageError):
+        with blaming(f"{place('branding.logo')}: {path}", SideFileError):
             logo = _logo(read_bytes(path))
     if path := settings.document.templates:
-        with blaming(f"{place('document')}.templates: {path}", UsageError):
+        with blaming(f"{place('document.templates')}: {path}", SideFileError):
             templates = _templates(path)
     return Assets(logo, templates)
 
@@ -114,15 +113,15 @@ def make_request(project: Project, resolved: Resolved, stations: Collection[str]
         raise UsageError(f"{place('reference')}: a station cannot be its own reference. Name another.")
     turbine, curve, load, irradiance = settings.turbine, None, None, None
     if path := turbine.curve:
-        with blaming(f"{place('turbine')}.curve: {path}", UsageError):
+        with blaming(f"{place('turbine.curve')}: {path}", SideFileError):
             curve = read_curve(content(path), path.name, turbine.rated_kw)
     elif turbine.rated_kw is None:
-        curve = _library_curve(turbine.model or DEFAULT_MODEL, place("turbine"))
+        curve = _library_curve(turbine.model or DEFAULT_MODEL, place("turbine.model"))
     if path := settings.demand.file:
-        with blaming(f"{place('demand')}.file: {path}", UsageError):
+        with blaming(f"{place('demand.file')}: {path}", SideFileError):
             load = side_tables.read_load(content(path), path.name, settings.date_order, notifier("Load", path))
     if settings.pv and (path := settings.pv.irradiance_table):
-        with blaming(f"{place('pv')}.irradiance_table: {path}", UsageError):
+        with blaming(f"{place('pv.irradiance_table')}: {path}", SideFileError):
             irradiance = side_tables.read_irradiance_table(content(path), path.name, notifier("PV", path))
     assets = read_assets(settings, place)
     # Paths are left out, so that running from another folder redoes nothing; the files' hashes stand for them.

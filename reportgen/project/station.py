@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from reportgen.errors import DataError, ReportgenError, UsageError
+from reportgen.errors import DataError, ReportgenError, SideFileError
 from reportgen.readers.containers import read_bytes
 from reportgen.readers.mast_metadata import read_mast_metadata
 from reportgen.readers.side_tables import read_cleaning_log
@@ -36,6 +37,9 @@ class Resolved:
     memory: str  # what the database keeps, so that a later command without these flags cleans alike
     hints: str  # the reading keys that were given, as JSON
     preparing: Keys
+    project_hints: str  # `hints` as it would be without the flags
+    is_loaded_by_hand: bool  # the project file has no table for it
+    position: tuple[float, float] | None  # picks a grid's node: the station's own, or that of the site it serves
 
     @property
     def references(self) -> list[str]:
@@ -48,7 +52,7 @@ def _with_side_files(keys: Keys, project: Project, date_order: object) -> Keys:
     keys = dict(keys)
     if metadata := keys.pop("metadata", None):
         path = project.folder / Path(metadata).expanduser()
-        with blaming(f"metadata {path}", UsageError):
+        with blaming(f"metadata {path}", SideFileError):
             facts = read_mast_metadata(read_bytes(path))
         project.settings(facts, str(path))
         keys = merged(facts, keys)
@@ -56,7 +60,7 @@ def _with_side_files(keys: Keys, project: Project, date_order: object) -> Keys:
     if log := cleaning.pop("log", None):
         path = project.folder / Path(log).expanduser()
         order = project.settings({"date_order": date_order}).date_order
-        with blaming(f"cleaning log {path}", UsageError):
+        with blaming(f"cleaning log {path}", SideFileError):
             periods = read_cleaning_log(read_bytes(path), path.name, order)
         keys["cleaning"] = cleaning | {"exclude": [*cleaning.get("exclude", ()), *periods]}
     return keys
@@ -85,6 +89,24 @@ def resolve(project: Project, station_id: str, memory: str | None = None) -> Res
     }
     if not project.path:  # else the remembered project key would beat this flag next time
         kept["project"] = merged(kept["project"], _only(flags, PREPARING_KEYS))
+    return Resolved(
+        station_id=station_id,
+        settings=settings,
+        memory=json.dumps(kept, sort_keys=True),
+        hints=_hints(settings),
+        preparing=_only(keys, PREPARING_KEYS),
+        project_hints=_hints(project.settings(_only(from_project, READING_KEYS)) if flags else settings),
+        is_loaded_by_hand=station_id not in project.stations,
+        position=position_of(settings),
+    )
+
+
+def _hints(settings: StationSettings) -> str:
     hints = settings.model_dump(mode="json", include=set(READING_KEYS), exclude_defaults=True)
-    memory = json.dumps(kept, sort_keys=True)
-    return Resolved(station_id, settings, memory, json.dumps(hints, sort_keys=True), _only(keys, PREPARING_KEYS))
+    return json.dumps(hints, sort_keys=True)
+
+
+def position_of(*places: Any) -> tuple[float, float] | None:
+    """The latitude and longitude of the first that has both."""
+    known = (p for p in places if p is not None and p.latitude is not None and p.longitude is not None)
+    return next(((place.latitude, place.longitude) for place in known), None)

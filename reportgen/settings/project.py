@@ -1,15 +1,16 @@
 """Reads and checks the project file, and layers flags, station tables and defaults."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar, get_args
 
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, Field, ValidationError
 
 from reportgen.errors import UsageError
-from reportgen.settings.base import FilePath, Many, NotNegative, Section
+from reportgen.settings.base import FilePath, NotNegative, Section
 from reportgen.settings.farm import SPEED_KEYS
 from reportgen.settings.station import StationSettings
 from reportgen.wording import nearest
@@ -29,12 +30,16 @@ _ALTERNATIVES = {
 }
 
 
+def _split(formats: Any) -> Any:
+    return [kind.strip().lower() for kind in formats.split(",")] if isinstance(formats, str) else formats
+
+
 class Options(Section):
     """The keys that concern the whole project."""
 
     database: FilePath = Field(Path("wind.duckdb"), validate_default=True)
     output: FilePath = Field(Path("reports"), validate_default=True)
-    formats: Annotated[tuple[Format, ...], Many, Field(min_length=1)] = ("html", "pdf", "json")
+    formats: Annotated[tuple[Format, ...], BeforeValidator(_split), Field(min_length=1)] = ("html", "pdf", "json")
     snapshot: FilePath | None = None
     wait_s: NotNegative = 20.0
     settle_s: NotNegative = 900.0
@@ -79,14 +84,32 @@ def _suggestion(model: type[BaseModel], place: tuple[int | str, ...], also: tupl
     )
 
 
-def checked(model: type[M], keys: Keys, folder: Path, where: str, prefix: str = "", also: tuple[str, ...] = ()) -> M:
+def _key_in_words(place: tuple[int | str, ...], prefix: str, spelling: Mapping[str, str]) -> str:
+    # Pydantic puts the names of a union's members into the place.
+    names = [
+        part for part in place if isinstance(part, str) and not re.match(r"(?:function-\w+|tuple|list)\[|str$", part)
+    ]
+    key, entries = (prefix + ".".join(names)).rstrip("."), [part for part in place[:-1] if isinstance(part, int)]
+    return spelling.get(key) or key + "".join(f" (entry {number + 1})" for number in entries)
+
+
+def checked(
+    model: type[M],
+    keys: Keys,
+    folder: Path,
+    where: str,
+    prefix: str = "",
+    also: tuple[str, ...] = (),
+    spelling: Mapping[str, str] | None = None,
+) -> M:
+    """`spelling` has the user's word for each key that came as a flag or an argument."""
     try:
         return model.model_validate(keys, context={"folder": folder})
     except ValidationError as invalid:
         problems = []
         errors = sorted(invalid.errors(), key=lambda error: error["type"] != "extra_forbidden")
         for error in errors:
-            key = (prefix + ".".join(map(str, error["loc"]))).rstrip(".")
+            key = _key_in_words(error["loc"], prefix, spelling or {})
             if error["type"] == "extra_forbidden":
                 problems.append(f"{key} is not a known key.{_suggestion(model, error['loc'], also)}")
             elif error["type"] == "missing":
@@ -97,7 +120,8 @@ def checked(model: type[M], keys: Keys, folder: Path, where: str, prefix: str = 
                 problems.append(f"{key} must be a table; write [{key}] with its keys below.")
             elif error["type"] != "too_short" or len(errors) == 1:
                 problems.append(f"{key} is {error['input']!r}, but {error['msg'].replace('Input', 'it', 1)}.")
-        raise UsageError(f"{where}: " + "\n  ".join(problems[:8])) from None
+        text = "\n  ".join(list(dict.fromkeys(problems))[:8])
+        raise UsageError(f"{where}: {text}" if where else text) from None
 
 
 @dataclass(frozen=True)
@@ -107,6 +131,8 @@ class Project:
     defaults: Keys = field(default_factory=dict)
     stations: dict[str, Keys] = field(default_factory=dict)
     flags: Keys = field(default_factory=dict)  # station keys given with the command; they beat the file's
+    given: frozenset[str] = frozenset()  # the options that were given with the command
+    spelling: Mapping[str, str] = field(default_factory=dict)  # by key, the flag that gave it
 
     @property
     def folder(self) -> Path:
@@ -115,8 +141,8 @@ class Project:
     def keys_for(self, station_id: str) -> Keys:
         return merged(self.defaults, self.stations.get(station_id, {}))
 
-    def settings(self, keys: Keys, where: str = "the options") -> StationSettings:
-        return checked(StationSettings, keys, self.folder, where)
+    def settings(self, keys: Keys, where: str = "") -> StationSettings:
+        return checked(StationSettings, keys, self.folder, where, spelling=None if where else self.spelling)
 
     def with_flags(self, flags: Keys) -> "Project":
         """Their paths are made absolute: they are relative to where the user is, not to the project file."""
@@ -131,12 +157,12 @@ class Project:
         self.settings(given)
         return replace(self, flags=given)
 
-    def key_place(self, station_id: str, table: str) -> str:
-        """How to point the user at a table of settings."""
-        if table in self.flags:
-            return table
-        own = f"stations.{station_id}." if table in self.stations.get(station_id, {}) else ""
-        return f"{self.path}: {own}{table}" if table in self.keys_for(station_id) else table
+    def key_place(self, station_id: str, key: str) -> str:
+        """How to point the user at a setting."""
+        table = key.partition(".")[0]
+        if key in self.spelling or table not in self.keys_for(station_id):
+            return self.spelling.get(key, key)
+        return f"{self.path}: {f'stations.{station_id}.' if table in self.stations.get(station_id, {}) else ''}{key}"
 
 
 def _read_toml(path: Path) -> Keys:
@@ -156,7 +182,7 @@ def _read_toml(path: Path) -> Keys:
         ) from error
 
 
-def open_project(config: Path | None = None, **flags: Any) -> Project:
+def open_project(config: Path | None = None, spelling: Mapping[str, str] | None = None, **flags: Any) -> Project:
     """The project in force. `flags` are values for Options; None means not given."""
     path = config or (PROJECT_FILE if PROJECT_FILE.exists() else None)
     keys = _read_toml(path) if path else {}
@@ -166,13 +192,19 @@ def open_project(config: Path | None = None, **flags: Any) -> Project:
         raise UsageError(f"{path}: each station is a table of its own, such as [stations.ridge].")
     options = checked(Options, {key: keys.pop(key) for key in Options.model_fields if key in keys}, folder, where)
     given = {key: value for key, value in flags.items() if value is not None}
-    from_flags = checked(Options, given, Path(), "the options")
+    from_flags = checked(Options, given, Path(), "", spelling=spelling)
     options = options.model_copy(update={key: getattr(from_flags, key) for key in given})
-    project = Project(options, path, merged({}, keys), stations)
+    project = Project(options, path, merged({}, keys), stations, given=frozenset(given), spelling=spelling or {})
     if path:
         checked(StationSettings, project.defaults, folder, where, also=(*Options.model_fields, "stations"))
     for station_id in stations:
         checked(StationSettings, project.keys_for(station_id), folder, where, f"stations.{station_id}.")
     if options.snapshot and options.snapshot.resolve() == options.database.resolve():
         raise UsageError(f"{where if path else 'the options'}: snapshot must be another file than database.")
+    if options.output.suffix.lower()[1:] in get_args(Format) and not options.output.is_dir():
+        word = project.spelling.get("output", "output")
+        raise UsageError(
+            f"{word} wants a folder, and {options.output} looks like a file. Each report is written as "
+            "FOLDER/STATION/STATION.pdf, and so on for each format."
+        )
     return project

@@ -53,3 +53,11 @@ def reading_current(path: Path, wait_s: float) -> Iterator[Database]:
         pass
     with reading(path, wait_s) as database:
         yield database
+
+
+def loaded_paths(path: Path, wait_s: float) -> Iterator[str]:
+    """The file is opened only when the first is asked for."""
+    if path.exists():
+        with reading(path, wait_s) as database:
+            rows = database.rows("SELECT DISTINCT path FROM source_files")
+        yield from (row["path"] for row in rows)

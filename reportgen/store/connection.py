@@ -3,7 +3,7 @@
 import re
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -30,7 +30,8 @@ def _connect(path: Path, read_only: bool, wait_s: float) -> duckdb.DuckDBPyConne
     while True:
         try:
             connection = duckdb.connect(path.absolute(), read_only=read_only, config=CONFIG)
-            connection.execute("SET enable_progress_bar = false").fetchall()
+            with suppress(duckdb.InvalidInputException):  # a user's query in another thread has locked the settings
+                connection.execute("SET enable_progress_bar = false").fetchall()
             return connection
         except duckdb.Error as error:
             if not _BUSY.search(str(error)):

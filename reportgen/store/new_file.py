@@ -37,6 +37,13 @@ def draft_of(path: Path) -> Iterator[Path]:
                 leftover.unlink()
 
 
+def set_log_aside(path: Path) -> None:
+    """A log that a killed process left for an earlier file of this name would be replayed into the new one."""
+    log = path.with_name(f"{path.name}.wal")
+    with suppress(FileNotFoundError):
+        log.rename(log.with_name(f"{log.name}.{log.stat().st_mtime_ns}.orphan"))
+
+
 def _build(draft: Path) -> None:
     with connected(draft, False, 0) as database:
         schema.upgrade(database)
@@ -47,6 +54,8 @@ def create(path: Path) -> None:
     try:
         with draft_of(path) as draft:
             _build(draft)
+            if not path.exists():
+                set_log_aside(path)
             try:
                 path.hardlink_to(draft)  # unlike a rename, this never replaces what another process has just made
             except OSError:

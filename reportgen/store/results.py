@@ -45,20 +45,17 @@ def save_results(database: Database, by_station: dict[str, Tables]) -> None:
 
 def save_report(database: Database, row: dict[str, Any]) -> None:
     database.run("DELETE FROM reports WHERE station_id = ? AND folder = ?", [row["station_id"], row["folder"]])
+    database.run(
+        "UPDATE reports SET is_in_results = (fingerprint = ?) WHERE station_id = ?",
+        [row["fingerprint"], row["station_id"]],
+    )
     database.insert_rows("reports", row)
+
+
+def standing_row(database: Database, station_id: str, output: Path) -> dict[str, Any] | None:
+    rows = database.rows("FROM reports WHERE station_id = ? AND folder = ?", [station_id, str(output.resolve())])
+    return rows[0] if rows else None
 
 
 def reports_in(database: Database, output: Path) -> dict[str, dict[str, Any]]:
     return {row["station_id"]: row for row in database.rows("FROM reports WHERE folder = ?", [str(output.resolve())])}
-
-
-def save_run(database: Database, run: dict[str, Any], events: list[dict[str, str]], run_id: int | None = None) -> int:
-    """Adds a run, or with `run_id` replaces that one."""
-    for table in ("runs", "run_events") if run_id else ():
-        database.run(f"DELETE FROM {table} WHERE run_id = ?", [run_id])
-    run_id = run_id or database.next_key("runs", "run_id")
-    database.insert_rows("runs", {"run_id": run_id} | run)
-    database.insert(
-        "run_events", pl.DataFrame(events).with_columns(run_id=pl.lit(run_id)) if events else pl.DataFrame()
-    )
-    return run_id

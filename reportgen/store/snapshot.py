@@ -6,7 +6,7 @@ from pathlib import Path
 
 from reportgen.errors import DataError
 from reportgen.store.access import reading
-from reportgen.store.new_file import draft_of
+from reportgen.store.new_file import draft_of, set_log_aside
 
 
 def write_snapshot(path: Path, snapshot: Path, wait_s: float) -> None:
@@ -19,6 +19,7 @@ def write_snapshot(path: Path, snapshot: Path, wait_s: float) -> None:
                 os.fsync(copy.fileno())
             if os.name == "posix":
                 draft.chmod(0o444)
+            set_log_aside(snapshot)
             draft.replace(snapshot)
     except OSError as error:
         raise DataError(

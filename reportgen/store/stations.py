@@ -107,12 +107,22 @@ def commit(database: Database, station_id: str, changes: dict[str, Change]) -> N
 def drop_station(database: Database, station_id: str) -> None:
     for table, own in _own_rows(station_id, _key(database, station_id)).items():
         database.run(f"DELETE FROM {table} WHERE {own}")
-    database.run("DELETE FROM reports WHERE station_id = ?", [station_id])
+    for table in ("reports", "alarms"):
+        database.run(f"DELETE FROM {table} WHERE station_id = ?", [station_id])
     delete_results(database, [station_id])
 
 
 def update_files(database: Database, facts: dict[int, dict[str, Any]]) -> None:
     """By file_id: what has changed about a file while its content has not."""
-    for file_id, columns in facts.items():
-        settings = ", ".join(f"{name} = ?" for name in columns)
-        database.run(f"UPDATE source_files SET {settings} WHERE file_id = {file_id}", list(columns.values()))
+    if not facts:
+        return
+    # A moved folder changes thousands of rows, so they are rewritten at once.
+    chosen = f"file_id IN ({', '.join(map(str, facts))})"
+    before = database.frame(f"FROM source_files WHERE {chosen}")
+    database.run(f"DELETE FROM source_files WHERE {chosen}")
+    rows = [row | facts[row["file_id"]] for row in before.to_dicts()]
+    database.insert("source_files", pl.DataFrame(rows, schema=before.schema))
+
+
+def gone_rows(database: Database) -> list[dict[str, Any]]:
+    return database.rows("SELECT * EXCLUDE (notices) FROM source_files WHERE is_gone ORDER BY file_id")
