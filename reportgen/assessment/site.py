@@ -118,7 +118,11 @@ class Site:
 
     @property
     def hub_height_m(self) -> float:
-        return self.settings.turbine.hub_height_m
+        """The configured one, else that of most turbines in the layout, else the default."""
+        turbine, layout = self.settings.turbine, self.extras.layout
+        if layout and turbine.source("hub_height_m") == "default":
+            return layout.usual_hub_height_m or turbine.hub_height_m
+        return turbine.hub_height_m
 
     def distance_to_hub(self, height_m: float) -> float:
         return abs(float(np.log(height_m / self.hub_height_m)))

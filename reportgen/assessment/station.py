@@ -66,13 +66,14 @@ def assess_station(site: Site, open_sql: OpenSql, issued_at: datetime) -> tuple[
         long_term = site.attempt("long_term", lambda: assess_long_term(site, hub))
         extreme = site.attempt("extreme_wind", lambda: assess_extremes(site, hub, shear, long_term))
         energy = matching = reliability = markov = synthesis = None
-        if plant := site.attempt("energy", lambda: plant_for(site, hub, main, long_term)):
+        if plant := site.attempt("energy", lambda: plant_for(site, hub, main, shear)):
             energy = yearly = assess_energy(site, hub, plant, shear, long_term)
-            matching = site.attempt("matching", lambda: assess_matching(site, hub, plant, main, extreme))
+            matching = site.attempt("matching", lambda: assess_matching(site, hub, plant, main, extreme, turbulence))
             reliability = site.attempt("reliability", lambda: assess_reliability(site, hub, plant, yearly))
         else:
             site.omitted |= dict.fromkeys(
-                ("matching", "reliability"), "It builds on the energy estimate, which this record does not support."
+                ("wakes", "matching", "reliability"),
+                "It builds on the energy estimate, which this record does not support.",
             )
         if counts:
             markov = assess_markov(site, hub, counts)
@@ -105,6 +106,7 @@ def assess_station(site: Site, open_sql: OpenSql, issued_at: datetime) -> tuple[
         turbulence=turbulence,
         long_term=long_term,
         energy=energy,
+        wakes=plant.wakes if plant else None,
         matching=matching,
         extreme_wind=extreme,
         reliability=reliability,

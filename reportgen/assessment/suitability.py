@@ -2,27 +2,33 @@
 
 import math
 import re
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 
+from reportgen.assessment.curves import fault_words, power_curve
 from reportgen.assessment.hub import Hub
-from reportgen.assessment.plant import Plant, power_curve
+from reportgen.assessment.plant import Plant
 from reportgen.assessment.site import Site, UnavailableError, floats
-from reportgen.models import energy, extremes, series, weibull
+from reportgen.models import extremes, series, weibull
+from reportgen.models.arrays import Floats
 from reportgen.models.distributions import Fit
 from reportgen.models.shear import speed_ratio
-from reportgen.readers.turbines import CurveFile, library
-from reportgen.results.climate import Height
+from reportgen.models.turbine import PowerCurve
+from reportgen.readers.turbines import commercial_turbines
+from reportgen.results.climate import Height, Turbulence
 from reportgen.results.long_term import LongTerm
 from reportgen.results.shear import Shear
-from reportgen.results.turbines import Candidate, ExtremeWind, Matching, Peak, ReturnLevel, SpeedRange
+from reportgen.results.turbines import Candidate, ExtremeWind, Matching, Peak, RejectedCurve, ReturnLevel, SpeedRange
 from reportgen.wording import step_words
 
 _RETURN_YEARS = np.array([1.2, 1.5, 2, 3, 5, 10, 20, 50, 100])
 _YEARS_FOR_MAXIMA, _STORMS_A_YEAR, _FEWEST_STORMS = 10, 8, 15
 # Rated power per swept area, in W/m², from which turbines are usually built for each class.
 _CLASS_BY_SPECIFIC_POWER = {"I": 340, "II": 270, "III": 0}
+_CLASS_NAMES = {"1": "I", "2": "II", "3": "III", "I": "I", "II": "II", "III": "III"}
+_CATEGORIES = "CBAS"  # of turbulence, from the mildest
 
 
 def assess_extremes(site: Site, hub: Hub, shear: Shear, long_term: LongTerm | None) -> ExtremeWind:
@@ -63,7 +69,7 @@ def assess_extremes(site: Site, hub: Hub, shear: Shear, long_term: LongTerm | No
     curve = tuple(ReturnLevel(*row) for row in np.column_stack([_RETURN_YEARS, *speeds]).tolist())
     at_50 = next(point for point in curve if point.return_period_years == 50)
     by_extreme = extremes.class_by_extreme(at_50.speed_ms)
-    by_mean = extremes.class_by_mean(hub.mean_speed_ms * (long_term.factor if long_term else 1))
+    by_mean = extremes.class_by_mean(float(hub.weights @ hub.long_term_speed_ms))
     understated = (
         " Hourly or modelled values understate ten-minute extremes, and are not adjusted." if step_s > 600 else ""
     )
@@ -85,66 +91,108 @@ def assess_extremes(site: Site, hub: Hub, shear: Shear, long_term: LongTerm | No
     )
 
 
-def _turbine_class(file: CurveFile) -> tuple[str | None, bool]:
-    """The most severe class that the library states, else the one that the rotor suggests; and whether it is stated."""
-    stated = {
-        {"1": "I", "2": "II", "3": "III"}.get(name, name)
-        for name in re.findall(r"\b(III|II|I|[123])[ABCabc]?\b", file.wind_class)
-    }
-    if stated:
-        return max(stated, key=extremes.SEVERITY.index), True
-    if not file.rotor_diameter_m:
-        return None, False
-    specific_wm2 = 1000 * max(file.powers_kw) / (math.pi * file.rotor_diameter_m**2 / 4)
-    return next(name for name, least in _CLASS_BY_SPECIFIC_POWER.items() if specific_wm2 >= least), False
+@dataclass(frozen=True)
+class _Design:
+    """The wind that a turbine is built for, or that a site has."""
 
+    wind_class: str | None
+    category: str | None = None
+    is_stated: bool = False
 
-def assess_matching(site: Site, hub: Hub, plant: Plant, main: Height, extreme: ExtremeWind | None) -> Matching:
-    if main.weibull.mle is None:
-        raise UnavailableError("Matching needs a Weibull fit, which this record does not give.")
-    speed_ms, facts = hub.speed_ms * plant.long_term_factor, plant.facts
-    mean_ms = float(hub.weights @ speed_ms)
-    fit = Fit(
-        "weibull",
-        main.weibull.mle.k,
-        main.weibull.mle.c_ms * mean_ms / main.mean_speed_ms,
-        main.weibull.mle.calm_mass,
-    )
-    site_class = extreme.iec_class if extreme else extremes.class_by_mean(mean_ms)
+    def too_windy_for(self, turbine: "_Design") -> bool:
+        if self.wind_class is None or turbine.wind_class is None:
+            return False
+        return extremes.SEVERITY.index(self.wind_class) > extremes.SEVERITY.index(turbine.wind_class)
 
-    def too_severe(turbine_class: str | None) -> bool:
-        return turbine_class is not None and extremes.SEVERITY.index(site_class) > extremes.SEVERITY.index(
-            turbine_class
+    def too_turbulent_for(self, turbine: "_Design") -> bool:
+        """A turbine that states no category gets the benefit of the doubt, up to the highest, A."""
+        return self.category is not None and _CATEGORIES.index(self.category) > _CATEGORIES.index(
+            turbine.category or "A"
         )
 
-    # Every library curve is for one density, so one fine histogram serves them all.
-    any_curve = power_curve(next(iter(library().values())))
-    bins = series.levels(plant.seen_speed_ms(hub.speed_ms, hub.air_density_kgm3, any_curve), hub.weights, 3000)
-    candidates = []
-    for file in library().values():
-        curve, (wind_class, stated) = power_curve(file), _turbine_class(file)
-        if file.rotor_diameter_m and wind_class and file.rotor_diameter_m / 2 + 15 <= site.hub_height_m:
-            gross_mwh, rated_kw = energy.gross_energy_mwh(curve, *bins), max(file.nameplate_kw or 0, curve.peak_kw)
-            factor = gross_mwh * 1000 / series.HOURS_A_YEAR / rated_kw
+    def too_severe_for(self, turbine: "_Design") -> bool:
+        return self.too_windy_for(turbine) or self.too_turbulent_for(turbine)
+
+
+def _design(curve: PowerCurve, diameter_m: float | None, stated: str, site_wind: _Design) -> _Design:
+    """Of the classes that the library states, the one that fits best; else the one that the rotor suggests."""
+    by_rotor = None
+    if diameter_m:
+        specific_wm2 = 1000 * curve.peak_kw / (math.pi * diameter_m**2 / 4)
+        by_rotor = next(name for name, least in _CLASS_BY_SPECIFIC_POWER.items() if specific_wm2 >= least)
+    designs = [
+        _Design(_CLASS_NAMES.get(name, by_rotor), category.upper() or None, name != "S")
+        for name, category in re.findall(r"\b(III|II|I|[123]|S(?=[ABC]))([ABCabc]?)\b", stated)
+    ]
+    return min(
+        designs or [_Design(by_rotor)],
+        key=lambda design: (site_wind.too_severe_for(design), -extremes.SEVERITY.index(design.wind_class or "I")),
+    )
+
+
+def _site_wind(site: Site, mean_ms: float, extreme: ExtremeWind | None, turbulence: Turbulence | None) -> _Design:
+    # Turbulence falls with height, so a low anemometer would rule out turbines that suit the hub.
+    category = turbulence.category if turbulence and turbulence.height_m >= site.hub_height_m / 2 else None
+    return _Design(extreme.iec_class if extreme else extremes.class_by_mean(mean_ms), category)
+
+
+def _binned(hub: Hub) -> tuple[Floats, Floats, Floats]:
+    """The record as a few thousand speeds, densities and weights, so that the whole library is quick to try."""
+    speed_ms, density_kgm3 = hub.long_term_speed_ms, hub.air_density_kgm3
+    cell = np.ceil(speed_ms * 20).astype(int) * 100 + (density_kgm3 * 25).astype(int)
+    weights = np.bincount(cell, hub.weights)
+    held = weights > 0
+    speeds_ms, densities = (np.bincount(cell, hub.weights * x)[held] / weights[held] for x in (speed_ms, density_kgm3))
+    return speeds_ms, densities, weights[held]
+
+
+def _candidates(site: Site, hub: Hub, plant: Plant, site_wind: _Design) -> tuple[list[Candidate], list[RejectedCurve]]:
+    """The turbines on sale that fit the hub, the best first; and those whose curves cannot be trusted."""
+    speed_ms, density_kgm3, weights = _binned(hub)
+    candidates, rejected = [], []
+    for file in commercial_turbines().values():
+        curve, diameter_m = power_curve(file), file.rotor_diameter_m
+        if fault := fault_words(file):
+            rejected.append(RejectedCurve(file.name, fault))
+            continue
+        design = _design(curve, diameter_m, file.wind_class, site_wind)
+        if diameter_m and design.wind_class and diameter_m / 2 + 15 <= site.hub_height_m:
+            mean_kw = float(weights @ plant.gross_kw(speed_ms, density_kgm3, curve))
+            rated_kw = max(file.nameplate_kw or 0, curve.peak_kw)
             candidates.append(
                 Candidate(
                     model=file.name,
                     manufacturer=file.manufacturer,
                     rated_kw=rated_kw,
-                    rotor_diameter_m=file.rotor_diameter_m,
-                    wind_class=wind_class,
-                    class_is_stated=stated,
-                    gross_capacity_factor=factor,
-                    gross_mwh=gross_mwh,
-                    too_severe=too_severe(wind_class),
+                    rotor_diameter_m=diameter_m,
+                    wind_class=design.wind_class,
+                    class_is_stated=design.is_stated,
+                    gross_capacity_factor=mean_kw / rated_kw,
+                    gross_mwh=mean_kw * series.HOURS_A_YEAR / 1000,
+                    too_severe=site_wind.too_severe_for(design),
+                    turbulence_category=design.category,
+                    curve_source=file.source,
                 )
             )
-    candidates.sort(key=lambda candidate: -candidate.gross_capacity_factor)
+    return sorted(candidates, key=lambda candidate: -candidate.gross_capacity_factor), rejected
+
+
+def assess_matching(
+    site: Site, hub: Hub, plant: Plant, main: Height, extreme: ExtremeWind | None, turbulence: Turbulence | None
+) -> Matching:
+    if (mle := main.weibull.mle) is None:
+        raise UnavailableError("Matching needs a Weibull fit, which this record does not give.")
+    speed_ms, facts = hub.long_term_speed_ms, plant.facts
+    mean_ms = float(hub.weights @ speed_ms)
+    fit = Fit("weibull", mle.k, mle.c_ms * mean_ms / main.mean_speed_ms, mle.calm_mass)
+    site_wind = _site_wind(site, mean_ms, extreme, turbulence)
+    candidates, rejected = _candidates(site, hub, plant, site_wind)
     suited = [candidate for candidate in candidates[4:] if not candidate.too_severe]
     limits_ms = np.array([facts.cut_in_ms, facts.rated_ms, facts.cut_out_ms])
     below = fit.cumulative(limits_ms)
     ranges = zip(weibull.suggested_speeds(fit.shape, fit.scale_ms).items(), limits_ms.tolist(), strict=True)
-    own_class = _turbine_class(site.extras.curve)[0] if site.extras.curve else None
+    stated = site.extras.curve.wind_class if site.extras.curve else ""
+    own = _design(plant.curve, facts.rotor_diameter_m, stated, site_wind)
     running = speed_ms <= facts.cut_out_ms
     return Matching(
         k=fit.shape,
@@ -153,8 +201,12 @@ def assess_matching(site: Site, hub: Hub, plant: Plant, main: Height, extreme: E
         rated_share=float(hub.weights @ (running & (speed_ms >= facts.rated_ms))),
         fitted_operating_share=float(below[2] - below[0]),
         fitted_rated_share=float(below[2] - below[1]),
-        turbine_class=own_class,
-        too_severe=too_severe(own_class),
-        ranges=tuple(SpeedRange(name, low, high, own) for (name, (low, high)), own in ranges),
+        turbine_class=own.wind_class,
+        too_severe=site_wind.too_severe_for(own),
+        turbine_category=own.category,
+        site_category=site_wind.category,
+        too_turbulent=site_wind.too_turbulent_for(own),
+        ranges=tuple(SpeedRange(name, low, high, own_ms) for (name, (low, high)), own_ms in ranges),
         shortlist=tuple(candidates[:4] + (suited or candidates[4:])[:4]),
+        rejected=tuple(rejected),
     )

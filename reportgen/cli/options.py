@@ -89,6 +89,12 @@ Turbine = Annotated[
     str | None, _option("--turbine", "MODEL", "A library turbine, or a .csv or .wtg power curve.", _REPORT)
 ]
 Turbines = Annotated[int | None, _option("--turbines", "N", "The number of turbines. Default: 1.", _REPORT)]
+Layout = Annotated[
+    Path | None, _option("--layout", "FILE", "A table of the turbines' positions, for their wakes.", _REPORT)
+]
+RotorDiameter = Annotated[
+    float | None, _option("--rotor-diameter", "M", "The rotor's diameter, for a curve that states none.", _REPORT)
+]
 HubHeight = Annotated[float | None, _option("--hub-height", "M", "The hub height. Default: 100.", _REPORT)]
 LoadKw = Annotated[float | None, _option("--load-kw", "KW", "The load to be supplied.", _REPORT)]
 Paper = Annotated[str | None, _option("--paper", "SIZE", "A4 or Letter.", _REPORT)]
@@ -120,6 +126,8 @@ _KEYS = {
     "reference": "reference",
     "turbine": "turbine.model",
     "turbines": "turbine.count",
+    "layout": "layout.file",
+    "rotor_diameter": "turbine.rotor_diameter_m",
     "hub_height": "turbine.hub_height_m",
     "load_kw": "demand.load_kw",
     "paper": "document.paper",

@@ -187,10 +187,14 @@ def turbines(
       reportgen turbines
       reportgen turbines vestas 3450
     """
-    from reportgen.readers.turbines import library
+    from reportgen.assessment.curves import fault_words
+    from reportgen.readers.turbines import CurveFile, library
+
+    def checks(curve: CurveFile) -> tuple[bool, str, str]:
+        return bool(curve.thrust_coefficients), fault_words(curve), curve.source
 
     rows = [
-        (c.name, c.manufacturer, c.nameplate_kw, c.rotor_diameter_m, c.wind_class, c.speeds_ms[-1])
+        (c.name, c.manufacturer, c.nameplate_kw, c.rotor_diameter_m, c.wind_class, c.speeds_ms[-1], *checks(c))
         for c in library().values()
         if all(word.lower() in f"{c.name} {c.manufacturer}".lower() for word in words or ())
     ]
@@ -198,4 +202,5 @@ def turbines(
         print(f"note: no turbine matches {' '.join(words or ())!r}; give fewer words.", file=sys.stderr)
     with _opened(None) as file:
         names = ["model", "manufacturer", "rated_kw", "rotor_diameter_m", "wind_class", "curve_ends_ms"]
+        names += ["has_thrust", "curve_fault", "curve_source"]
         _write(file, _checked(kind, _FORMATS[:3]), names, [rows] if rows else [])

@@ -53,7 +53,9 @@ def propose(folder: Path, config: Path, database: Path | None, listener: Listene
             continue
         try:
             with listener.working(f"Reading {paths[0]}"):
-                file = StationReader("", [], [], []).read(take_file(paths[0], resolve(Project(Options.model_validate({})), "")))
+                file = StationReader("", [], [], []).read(
+                    take_file(paths[0], resolve(Project(Options.model_validate({})), ""))
+                )
             first, inside = file.recordings[0], stations_in([file])
             comments = [f"{first.format}, {first.kind.replace('_', ' ')} data.", *doubts_in([file]), *first.notices]
         except DataError as error:

@@ -12,7 +12,8 @@ from reportgen.project.period import Period
 from reportgen.project.station import Resolved, blaming, digest_of
 from reportgen.readers import side_tables
 from reportgen.readers.containers import read_bytes
-from reportgen.readers.turbines import CurveFile, library, read_curve
+from reportgen.readers.turbine_positions import LayoutFile, read_layout
+from reportgen.readers.turbines import CurveFile, library_curve, read_curve
 from reportgen.readers.types import UnreadableError
 from reportgen.report.assets import Assets
 from reportgen.resources import resource
@@ -66,16 +67,30 @@ def _templates(folder: Path) -> dict[str, str]:
         raise UnreadableError(f"a template cannot be read ({error}). Save it as UTF-8.") from error
 
 
-def _library_curve(model: str, where: str) -> CurveFile:
-    def key(name: str) -> str:
-        return "".join(filter(str.isalnum, name)).lower()
-
-    for name, curve in library().items():
-        if key(name) == key(model):
-            return curve
-    raise UsageError(
-        f"{where}: the library has no turbine {model!r}.{nearest(model, library())} `reportgen turbines` lists them."
-    )
+def _read_farm(
+    settings: StationSettings, content: Callable[[Path], bytes], place: Callable[[str], str]
+) -> tuple[CurveFile | None, LayoutFile | None]:
+    turbine, curve, layout = settings.turbine, None, None
+    if path := turbine.curve:
+        with blaming(f"{place('turbine.curve')}: {path}", SideFileError):
+            facts = (turbine.rated_kw, turbine.rotor_diameter_m, turbine.curve_density_kgm3, turbine.mode)
+            curve = read_curve(content(path), path.name, *facts)
+    elif turbine.rated_kw is None:
+        with blaming(place("turbine.model"), UsageError):
+            curve = library_curve(turbine.model or DEFAULT_MODEL)
+    if settings.layout is None:
+        return curve, None
+    diameter_m = turbine.rotor_diameter_m or (curve.rotor_diameter_m if curve else None)
+    if diameter_m is None:
+        raise UsageError(
+            f"{place('turbine')}: a layout's wakes need the size of the rotor, which the curve does not state. Give "
+            "--rotor-diameter, or turbine.rotor_diameter_m in the project file."
+        )
+    if path := settings.layout.file:
+        with blaming(f"{place('layout.file')}: {path}", SideFileError):
+            count = turbine.count if "count" in turbine.model_fields_set else None
+            layout = read_layout(content(path), path.name, count, diameter_m)
+    return curve, layout
 
 
 def read_assets(settings: StationSettings, place: Callable[[str], str] = str) -> Assets:
@@ -111,12 +126,8 @@ def make_request(project: Project, resolved: Resolved, stations: Collection[str]
             raise UsageError(f"{place('reference')}: there is no station {name!r}.{nearest(name, others)} {have}")
     if station_id in settings.references and "reference" in project.stations.get(station_id, {}):
         raise UsageError(f"{place('reference')}: a station cannot be its own reference. Name another.")
-    turbine, curve, load, irradiance = settings.turbine, None, None, None
-    if path := turbine.curve:
-        with blaming(f"{place('turbine.curve')}: {path}", SideFileError):
-            curve = read_curve(content(path), path.name, turbine.rated_kw)
-    elif turbine.rated_kw is None:
-        curve = _library_curve(turbine.model or DEFAULT_MODEL, place("turbine.model"))
+    curve, layout = _read_farm(settings, content, place)
+    load, irradiance = None, None
     if path := settings.demand.file:
         with blaming(f"{place('demand.file')}: {path}", SideFileError):
             load = side_tables.read_load(content(path), path.name, settings.date_order, notifier("Load", path))
@@ -127,9 +138,8 @@ def make_request(project: Project, resolved: Resolved, stations: Collection[str]
     # Paths are left out, so that running from another folder redoes nothing; the files' hashes stand for them.
     given = _without_paths(settings.model_dump(exclude_unset=True, exclude={"files", "monitoring", *READING_KEYS}))
     digest = digest_of(given, hashes, vars(assets), _program_digest())
-    return Request(
-        Extras(curve, load, irradiance, notices=tuple(notices)), assets, project.options.formats, period, digest
-    )
+    extras = Extras(curve, load, irradiance, notices=tuple(notices), layout=layout)
+    return Request(extras, assets, project.options.formats, period, digest)
 
 
 def _without_paths(keys: Keys) -> Keys:

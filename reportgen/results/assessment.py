@@ -5,6 +5,7 @@ from typing import Annotated as A
 
 from reportgen.results.climate import Climate, DistributionFit, Height, Turbulence
 from reportgen.results.energy import Energy
+from reportgen.results.farm import Wakes
 from reportgen.results.finance import Finance, Option
 from reportgen.results.long_term import LongTerm
 from reportgen.results.markov import Markov, Synthesis
@@ -46,6 +47,7 @@ class Assessment(Result, table="reports"):
     turbulence: Turbulence | None
     long_term: LongTerm | None
     energy: Energy | None
+    wakes: Wakes | None
     matching: Matching | None
     extreme_wind: ExtremeWind | None
     reliability: Reliability | None

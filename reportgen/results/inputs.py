@@ -7,6 +7,7 @@ from typing import Any, Protocol, Self
 
 import polars as pl
 
+from reportgen.readers.turbine_positions import LayoutFile
 from reportgen.readers.turbines import CurveFile
 
 Tables = dict[str, pl.DataFrame]  # one station's rows, by the table's name, without station_key
@@ -70,6 +71,7 @@ class Extras:
     irradiance_table: list[tuple[float, float]] | None = None
     references: tuple[StationData, ...] = ()
     notices: tuple[tuple[str, str], ...] = ()  # what was assumed in reading those files, each with its topic
+    layout: LayoutFile | None = None
 
     @property
     def reference(self) -> StationData | None:

@@ -15,6 +15,11 @@ class TurbineFacts(Result):
     cut_in_ms: A[float, "Speed above which it produces."]
     rated_ms: A[float, "Speed at which it reaches 99% of its peak."]
     cut_out_ms: A[float, "Speed above which it stops."]
+    curve_source: A[str, "Where the curve comes from."]
+    curve_table: A[str | None, "The mode and air density of the table that is used, as far as the file names them."]
+    curve_density_kgm3: A[float, "The air density that the curve is for."]
+    peak_power_coefficient: A[float | None, "The curve's highest Cp; the Betz limit is 0.593."]
+    curve_fault: A[str | None, "The gravest fault that the checks found in the curve."]
 
 
 class Loss(Result, table="losses"):
@@ -25,7 +30,7 @@ class Loss(Result, table="losses"):
     group: A[str, "Its group in the waterfall."]
     share: A[float, "Fraction of the remaining energy that is lost."]
     loss_mwh: A[float, "Energy lost in a year."]
-    source: str
+    source: A[str, "Where the value comes from: modelled, measured, configured or default."]
 
 
 class SpeedRange(Result, table="turbine_speed_ranges"):
@@ -48,7 +53,16 @@ class Candidate(Result, table="turbine_shortlist"):
     class_is_stated: A[bool, "True if the library states the class, false if the rotor's size suggests it."]
     gross_capacity_factor: A[float, "Capacity factor before losses."]
     gross_mwh: A[float, "One turbine's yearly energy before losses."]
-    too_severe: A[bool, "True if the site's indicative class is above the turbine's."]
+    too_severe: A[bool, "True if the site's indicative class or turbulence category is above the turbine's."]
+    turbulence_category: A[str | None, "A, B or C, if the library states it."]
+    curve_source: A[str, "Where the curve comes from."]
+
+
+class RejectedCurve(Result, table="turbines_rejected"):
+    """One row per library turbine that is never recommended, because its curve fails a check."""
+
+    model: A[str, "Its name in the library."]
+    fault: A[str, "What is wrong with its curve."]
 
 
 class Matching(Result, table="matching"):
@@ -61,9 +75,13 @@ class Matching(Result, table="matching"):
     fitted_operating_share: A[float, "The first share by the Weibull fit."]
     fitted_rated_share: A[float, "The second share by the Weibull fit."]
     turbine_class: A[str | None, "The chosen turbine's class, stated or suggested by its rotor."]
-    too_severe: A[bool, "True if the site's indicative class is above it."]
+    too_severe: A[bool, "True if the site's indicative class or turbulence category is above the turbine's."]
+    turbine_category: A[str | None, "The chosen turbine's turbulence category, if stated."]
+    site_category: A[str | None, "The site's turbulence category, if it was measured near enough to the hub."]
+    too_turbulent: A[bool, "True if the site's turbulence category is above the turbine's."]
     ranges: tuple[SpeedRange, ...]
     shortlist: tuple[Candidate, ...]
+    rejected: tuple[RejectedCurve, ...]
 
 
 class ReturnLevel(Result, table="extreme_wind_curve"):

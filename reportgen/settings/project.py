@@ -11,7 +11,7 @@ from pydantic import BaseModel, BeforeValidator, Field, ValidationError
 
 from reportgen.errors import UsageError
 from reportgen.settings.base import FilePath, NotNegative, Section
-from reportgen.settings.farm import SPEED_KEYS
+from reportgen.settings.farm import GRID_KEYS, MODEL_KEYS, SPEED_KEYS
 from reportgen.settings.station import StationSettings
 from reportgen.wording import nearest
 
@@ -25,6 +25,7 @@ _PATH_KEYS = ("metadata", "log", "curve", "file", "irradiance_table", "logo", "t
 # Ways to say one thing: a layer that picks one of them sets aside the others of the layer below.
 _ALTERNATIVES = {
     "turbine": ({"model"}, {"curve"}, {"rated_kw", *SPEED_KEYS}),
+    "layout": ({"file"}, set(GRID_KEYS)),
     "demand": ({"load_kw"}, {"file"}),
     "finance": ({"debt_pct"}, {"dscr"}),
 }
@@ -49,6 +50,8 @@ class Options(Section):
 
 def merged(below: Mapping[str, Any], above: Mapping[str, Any], table: str = "") -> Keys:
     result = dict(below)
+    if table == "turbine" and {"model", "curve"} & set(above) and {"model", "curve", "rated_kw"} & set(below):
+        result = {key: value for key, value in result.items() if key not in MODEL_KEYS}  # they describe another turbine
     groups = _ALTERNATIVES.get(table, ())
     if picked := [group for group in groups if group & set(above)]:
         result = {k: v for k, v in result.items() if not any(k in group for group in groups if group not in picked)}

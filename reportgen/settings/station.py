@@ -7,7 +7,7 @@ from pydantic import AliasChoices, BeforeValidator, Field, field_validator, mode
 from reportgen.settings.base import FilePath, Height, Many, Positive, Section, Text, Zone
 from reportgen.settings.cleaning import Cleaning
 from reportgen.settings.estimate import LongTerm, Shear, Uncertainty
-from reportgen.settings.farm import Energy, Losses, Turbine
+from reportgen.settings.farm import Energy, Layout, Losses, Turbine, Wakes
 from reportgen.settings.finance import Finance
 from reportgen.settings.sensors import Sensor
 from reportgen.settings.supply import Battery, Demand, Pv, Reliability
@@ -142,6 +142,8 @@ class StationSettings(Section):
     shear: Shear = Field(default_factory=Shear)
     long_term: LongTerm = Field(default_factory=LongTerm)
     turbine: Turbine = Field(default_factory=Turbine)
+    layout: Layout | None = None
+    wakes: Wakes = Field(default_factory=Wakes)
     energy: Energy = Field(default_factory=Energy)
     losses: Losses = Field(default_factory=Losses)
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)
@@ -172,6 +174,12 @@ class StationSettings(Section):
     def _availability_once(self) -> Self:
         if self.turbine.availability is not None and "turbine_availability_pct" in self.losses.model_fields_set:
             raise ValueError("turbine.availability and losses.turbine_availability_pct are one loss; keep one of them")
+        return self
+
+    @model_validator(mode="after")
+    def _grid_holds_the_turbines(self) -> Self:
+        if self.layout:
+            self.layout.check_grid(self.turbine)
         return self
 
     @property

@@ -26,7 +26,7 @@ _REPORT_VIEWS = {
     "wind_rose": ("*", "height_m, sector, lower_ms"),
     "speed_histogram": ("*", "height_m, lower_ms"),
     "turbulence": ("*", "height_m, bin_ms"),
-    "weather": ("time_local, irradiance_wm2", "time_local"),
+    "weather": ("time_local, temperature_c, irradiance_wm2", "time_local"),
     "coverage": ("*", "height_m, year, month"),
     "channel_coverage": ("*", "channel, year, month"),
     "flag_summary": ("*", "channel, flag"),
