@@ -83,6 +83,8 @@ def assess_station(site: Site, open_sql: OpenSql, issued_at: datetime) -> tuple[
         hub_wind = hub.hourly.frame.select("height_m", "time_local", "speed_ms", "direction_deg")
     quality = assess_quality(site)
     site.warnings += [concern.risk for concern in site.concerns if concern.allows != "A"]
+    side_files = (item for item in site.assumptions if item.topic in ("Turbine", "Layout") and item.source == "default")
+    site.warnings += [item.text for item in side_files] if site.settings.turbine.curve or site.extras.layout else []
     if site.extras.references and "long_term" in site.omitted:
         site.warnings.append(site.omitted["long_term"])
     evidence = assess_evidence(site, quality, shear, long_term)

@@ -9,12 +9,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from reportgen.cleaning.clocks import on_one_clock
 from reportgen.errors import DataError
 from reportgen.project.station import Resolved, blaming
 from reportgen.readers.containers import read_bytes
 from reportgen.readers.types import Hints, Recording, Sensor
 from reportgen.readers.units import STORED
 from reportgen.readers.wind_file import read_wind_file
+from reportgen.settings.sensors import reading_facts
 from reportgen.settings.station import READING_KEYS, StationSettings
 from reportgen.version import __version__
 from reportgen.wording import listed, printable
@@ -120,12 +122,11 @@ class StationReader:
             if row["quantity"] == "speed" and not row["height_assumed"] and uses[row["column_name"]] == 1
         }
 
-    def _hints(self, facts: FileFacts) -> Hints:
-        given = StationSettings(**json.loads(facts.hints))
+    def _hints(self, given: StationSettings, facts: FileFacts) -> Hints:
         latitude, longitude = json.loads(facts.grid_position) or (None, None)
         return Hints(
-            **given.model_dump(include=set(Hints.__annotations__) & set(READING_KEYS) - {"sensors"}),
-            sensors={name: Sensor(s.quantity, s.height_m, s.boom_deg) for name, s in given.sensors.items()},
+            **given.model_dump(include=set(Hints.__annotations__) & set(READING_KEYS)),
+            sensors={name: Sensor(**own) for name, own in reading_facts(given.sensors, given.metadata_periods).items()},
             latitude=latitude,
             longitude=longitude,
             station_timezone=self._zone,
@@ -146,8 +147,11 @@ class StationReader:
     def read(self, raw: RawFile) -> ReadFile:
         if any(raw.facts.is_read_as(row) for row in self._files):
             return ReadFile(raw.path, raw.facts, ())
+        given = StationSettings(**json.loads(raw.facts.hints))
         with blaming(raw.path):
-            recordings, held = read_wind_file(raw.content, raw.path.name, self._hints(raw.facts), raw.may_be_growing)
+            hints = self._hints(given, raw.facts)
+            recordings, held = read_wind_file(raw.content, raw.path.name, hints, raw.may_be_growing)
+        recordings = [on_one_clock(recording, given) for recording in recordings]
         file = ReadFile(raw.path, replace(raw.facts, last_line_held=held), tuple(recordings), raw.replaces)
         if len(stations_in([file])) < 2:
             self._learn(recordings[-1])

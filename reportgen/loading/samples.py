@@ -7,6 +7,7 @@ import polars as pl
 
 from reportgen.cleaning.sensors import FLAGS, Mast, Sensor
 from reportgen.loading.strays import future_stamps, stray_stamps
+from reportgen.models.arrays import Floats
 
 STRAY = "stray_stamp"
 
@@ -51,7 +52,16 @@ class Samples:
         return self._in_force.with_columns(flag=names.gather(codes.ravel()[self._cells]))
 
 
-def _sensor(row: dict[str, Any], channels: list[dict[str, Any]], values: Any) -> Sensor:
+def _sensor(row: dict[str, Any], channels: list[dict[str, Any]], values: Floats) -> Sensor:
     parents = (r["channel"] for r in channels if (r["column_name"], r["height_m"]) == (row["parent"], row["height_m"]))
-    facts = (row[name] for name in ("channel_key", "channel", "quantity", "height_m", "boom_deg"))
-    return Sensor(*facts, next(parents, None), values)  # type: ignore[call-arg]
+    return Sensor(
+        row["channel_key"],
+        row["channel"],
+        row["quantity"],
+        row["height_m"],
+        row["boom_deg"],
+        next(parents, None),
+        values,
+        row["column_name"],
+        row["source_unit"],
+    )

@@ -14,6 +14,7 @@ from reportgen.readers.mast_metadata import read_mast_metadata
 from reportgen.readers.side_tables import read_cleaning_log
 from reportgen.readers.types import UnreadableError
 from reportgen.settings.project import Keys, Project, merged
+from reportgen.settings.sensors import reading_facts
 from reportgen.settings.station import PREPARING_KEYS, READING_KEYS, StationSettings
 
 
@@ -89,13 +90,14 @@ def resolve(project: Project, station_id: str, memory: str | None = None) -> Res
     }
     if not project.path:  # else the remembered project key would beat this flag next time
         kept["project"] = merged(kept["project"], _only(flags, PREPARING_KEYS))
+    without_flags = _only(merged(earlier["flags"], from_project), (*READING_KEYS, "sensors", "metadata_periods"))
     return Resolved(
         station_id=station_id,
         settings=settings,
         memory=json.dumps(kept, sort_keys=True),
         hints=_hints(settings),
         preparing=_only(keys, PREPARING_KEYS),
-        project_hints=_hints(project.settings(_only(from_project, READING_KEYS)) if flags else settings),
+        project_hints=_hints(project.settings(without_flags) if flags else settings),
         is_loaded_by_hand=station_id not in project.stations,
         position=position_of(settings),
     )
@@ -103,6 +105,8 @@ def resolve(project: Project, station_id: str, memory: str | None = None) -> Res
 
 def _hints(settings: StationSettings) -> str:
     hints = settings.model_dump(mode="json", include=set(READING_KEYS), exclude_defaults=True)
+    if sensors := reading_facts(settings.sensors, settings.metadata_periods):
+        hints["sensors"] = sensors
     return json.dumps(hints, sort_keys=True)
 
 

@@ -9,7 +9,7 @@ from reportgen.settings.cleaning import Cleaning
 from reportgen.settings.estimate import LongTerm, Shear, Uncertainty
 from reportgen.settings.farm import Energy, Layout, Losses, Turbine, Wakes
 from reportgen.settings.finance import Finance
-from reportgen.settings.sensors import Sensor
+from reportgen.settings.sensors import Clock, Described, History
 from reportgen.settings.supply import Battery, Demand, Pv, Reliability
 
 # Keys that change how a file is read, and keys that change what the database derives from the values.
@@ -23,7 +23,7 @@ READING_KEYS = (
     "timezone",
     "stamp",
     "missing",
-    "sensors",
+    "clocks",
     "source_station",
 )
 PREPARING_KEYS = (
@@ -38,6 +38,8 @@ PREPARING_KEYS = (
     "states",
     "air",
     "cleaning",
+    "sensors",
+    "metadata_periods",
 )
 
 _UNIT_SPELLINGS = {
@@ -131,7 +133,9 @@ class StationSettings(Section):
     elevation_m: Annotated[float, Field(ge=-450, le=6000)] | None = Field(
         default=None, validation_alias=AliasChoices("elevation_m", "elevation")
     )
-    sensors: dict[str, Sensor] = Field(default_factory=dict)
+    sensors: dict[str, History] = Field(default_factory=dict)
+    metadata_periods: tuple[Described, ...] = ()
+    clocks: tuple[Clock, ...] = ()
 
     seasons: dict[str, tuple[int, ...]] = Field(default_factory=dict)
     calm: Calm = Field(default_factory=Calm)

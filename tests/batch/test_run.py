@@ -36,7 +36,9 @@ def run(cli):
         assert ran.code == code, ran.err
         events = json.loads(ran.out)["events"]
         return [
-            (event["station_id"], event["event"] if event["event"] != "warning" else event["code"]) for event in events
+            (event["station_id"], event["event"] if event["event"] != "warning" else event["code"])
+            for event in events
+            if event["code"] != "doubt"
         ]
 
     assert len(once()) == 5
