@@ -108,7 +108,7 @@ def ending_at(file: CurveFile, cut_out_ms: float) -> CurveFile:
 
 def table_words(file: CurveFile) -> str:
     """Which of a file's tables this is, as far as the file says."""
-    parts = [file.mode and repr(file.mode), file.states_density and f"for {file.air_density_kgm3:g} kg/m³"]
+    parts = [file.mode and f"named {file.mode!r}", file.states_density and f"for {file.air_density_kgm3:g} kg/m³"]
     return " ".join(part for part in parts if part)
 
 
@@ -127,7 +127,7 @@ def site_curve(site: Site, air_density_kgm3: float) -> CurveFile | None:
         )
     elif file.states_density or file.mode:
         source = "configured" if settings.mode or settings.curve_density_kgm3 else "file"
-        site.assume("Turbine", f"The power curve is the table {table_words(file)}.", source)
+        site.assume("Turbine", f"The power curve is the file's table {table_words(file)}.", source)
     if settings.curve and not file.states_density:
         site.assume("Turbine", "The curve states no air density, so it is taken to be for 1.225 kg/m³.")
     for text in file.notices:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from xml.etree import ElementTree
 
 import polars as pl
@@ -18,7 +18,7 @@ from reportgen.wording import listed
 
 Cells = tuple[float | None, ...]
 
-_SPEED = r"speed|wind|veloc|vitesse|viento|snelheid|geschwindigkeit|m ?/ ?s|^(?:v|u|ws)(?:_?hub|_?ms)?(?![a-z])"
+_SPEED = r"speed|wind|veloc|vitesse|viento|snelheid|geschwindigkeit|m ?/ ?s|^(?:v(?!\d)|u|ws)(?:_?hub|_?ms)?(?![a-z])"
 _POWER = r"power|leistung|puissance|poten[cz]|vermogen|output|effekt|watt|(?<![a-z])(?:[km] ?w|p(?:el)?|value)(?![a-z])"
 _THRUST = r"thrust|schub|poussee|empuje|(?<![a-z])c_?t(?![a-z])"
 _MODE = r"mod[eu]s?|modo|level|(?<![a-z])(?:nro?|so|po)[ _]?\d"
@@ -28,8 +28,8 @@ _NOT_POWER = (
     r"|factor|uncertain|deviation|aero|mech|rpm|pitch|torque"
 )
 _NOT_SPEED = r"rotor|tip|generator|rpm|turbine|direction|power(?!.*speed)"
-_DENSITY_VALUE = r"(?<![\d.,])([01])[.,_p](\d{1,4})(?![\d.,]| ?[km]?w)"
-_UNIT_TEXT = r"[(\[][^)\]]*[)\]]|kg ?[/_]? ?m\S*|(?<![a-z])[km]?w(?![a-z])|#\d+$"
+_DENSITY_VALUE = r"(?<![\d.,])(?:[01][.,_p]\d{1,4}(?![\d.,]| ?[km]?w)|1(?= ?kg)|(?<=[a-z]_)(?:09|1[0-3])\d[05]$)"
+_UNIT_TEXT = r"[(\[][^)\]]*[)\]]|kg ?[/_]? ?m\S*|(?<![a-z])[km]?w(?![a-z])|#\d+"
 
 
 @dataclass(frozen=True)
@@ -55,14 +55,15 @@ class CurveTables:
 
 
 def _density_in(text: str) -> float | None:
-    found = (float(".".join(digits)) for digits in re.findall(_DENSITY_VALUE, fold(text)))
+    text = re.sub(r"(?<!\d),|,(?!\d)|,(?=\d\.\d)", " ", text)  # commas that part cells
+    found = (float(f"{digits[0]}.{digits[1:].lstrip('.,_p')}") for digits in re.findall(_DENSITY_VALUE, fold(text)))
     return next((value for value in found if 0.7 <= value <= 1.5), None)
 
 
 def _label(heading: str) -> tuple[str, float | None]:
     """The mode and the air density that a column's heading names."""
     words = re.sub(rf"(?i){_UNIT_TEXT}|{_DENSITY}|{_THRUST}|{_POWER}|coefficient|(?<![a-z])at(?![a-z])", " ", heading)
-    rest = re.sub(_DENSITY_VALUE, " ", words).strip(" _-=@:,/")
+    rest = re.sub(rf"{_DENSITY_VALUE}|(?<![\d.])\d{{4}}$", " ", words).strip(" _-=@:,/")
     is_density = re.search(rf"{_DENSITY}|kg", fold(heading)) or not rest or re.match(_MODE, fold(rest))
     density = _density_in(heading) if is_density else None
     mode = " ".join((rest if density else words.strip(" _-=@:,/")).replace("_", " ").split())
@@ -79,6 +80,15 @@ def _lift_second_header(table: Table) -> None:
             for name, cell in zip(table.cells.columns[1:], first[1:], strict=True):
                 table.below[name] = f"{table.below.get(name, '')} {cell}".strip()
             table.keep(pl.int_range(table.cells.height, eager=True) > 0)
+
+
+def _lower_densities(table: Table) -> None:
+    """A row of densities just above the header belongs to the columns after the speed."""
+    line = next((line for line in reversed(table.preamble) if line.strip(",;\t ")), "")
+    densities = [cell for cell in re.split(r"[;\t|]" if re.search(r"[;\t|]", line) else ",", line) if _density_in(cell)]
+    if 1 < len(densities) < len(table.cells.columns):
+        for name, cell in zip(table.cells.columns[1:], densities, strict=False):
+            table.below[name] = f"{table.below.get(name, '')} {cell}".strip()
 
 
 def _headings(table: Table) -> dict[str, str]:
@@ -105,9 +115,10 @@ def _numbers(table: Table, name: str) -> pl.Series:
     return parsed.values
 
 
-def _speeds_ms(table: Table, name: str) -> pl.Series:
+def _speeds_ms(table: Table, name: str, rows: pl.Series) -> pl.Series:
     values = _numbers(table, name)
-    refuse_cells(table, name, values.is_null() | (values < 0))
+    refuse_cells(table, name, rows & (values.is_null() | (values < 0)))
+    values = values.filter(rows)
     unit, scale, _ = find_unit(fold(full_name(table, name)))
     if unit == "Beaufort":
         raise UnreadableError(f"column {name!r} is in Beaufort, which is too coarse for a curve. Give it in m/s.")
@@ -139,10 +150,12 @@ def _roles(table: Table) -> dict[str, dict[str, str]]:
         else:
             role = "density" if re.search(_DENSITY, words) else "mode" if re.search(_MODE, words) else "other"
         roles[role][name] = heading
+    if roles["speed"] and not roles["power"] and len(roles["other"]) == 1:  # it may be headed by the turbine's name
+        roles["power"] = {name: text for name, text in roles["other"].items() if not re.search(_NOT_POWER, fold(text))}
     if not roles["speed"] or not roles["power"]:
         example = "Power [kW]" if roles["speed"] else "Wind speed [m/s]"
         raise UnreadableError(
-            f"it needs a column such as {example!r}; it has {listed(map(repr, table.cells.columns))}."
+            f"it needs a column of numbers such as {example!r}; it has {listed(map(repr, _headings(table)))}."
         )
     return roles
 
@@ -172,47 +185,61 @@ def _stacked(table: Table, roles: dict[str, dict[str, str]]) -> list[tuple[str, 
     ]
 
 
-def _stated(preamble: list[str], words: str) -> float | None:
-    """The number that the lines above the table give for this, if they give just one."""
-    number = rf"(?:{words})[^\d\n]{{0,24}}?(\d+(?:[.,]\d+)?)(?![.,;\t ]*\d[.,]\d)"
-    found = {parse_number(match) for line in preamble for match in re.findall(number, fold(line).replace("m3", ""))}
+def _density_of_notes(table: Table, data: bytes) -> float | None:
+    """The one air density that the lines above the table state, or else those below it."""
+    notes = table.preamble
+    if not re.search(rf"{_DENSITY}|kg", fold(" ".join(notes))):
+        notes = data.decode("latin-1").splitlines()[table.line_numbers[-1] :] if b"\0" not in data else []
+    found = {_density_in(line) for line in notes if re.search(rf"{_DENSITY}|kg ?/? ?m", fold(line))} - {None}
     return found.pop() if len(found) == 1 else None
+
+
+def _column_table(table: Table, roles: dict[str, dict[str, str]], column: str, rows: pl.Series) -> PerformanceTable:
+    heading, order = roles["power"][column], table.cells.columns.index
+    before = [name for name in roles["speed"] if order(name) < order(column)]
+    # Tables side by side have a speed each; else a second column of speeds is the first in another unit.
+    speed = before[-1] if before and len(roles["speed"]) == len(roles["power"]) else next(iter(roles["speed"]))
+    powers, (mode, density) = _powers(table, column, rows), _label(heading)
+    used = rows & powers.is_not_null()
+    ct, force = (_thrust_column(roles["thrust"], roles["power"], column, newtons) for newtons in (False, True))
+    to_kn = 1.0 if not force or "kn" in fold(roles["thrust"][force]) else 1e3 if "MN" in force else 1e-3
+    to_ct = 0.01 if ct and "%" in roles["thrust"][ct] else 1.0
+    return PerformanceTable(
+        speeds_ms=tuple(_speeds_ms(table, speed, used)),
+        powers=tuple(powers.filter(used)),
+        power_unit=power_unit(f"{heading} {table.below.get(column, '')}") or ("%" if "%" in heading else None),
+        thrust_coefficients=tuple(_numbers(table, ct).filter(used) * to_ct) if ct else (),
+        thrusts_kn=tuple(_numbers(table, force).filter(used) * to_kn) if force else (),
+        density_kgm3=density,
+        mode=mode if len(roles["power"]) > 1 else "",
+    )
 
 
 def read_csv_tables(data: bytes, name: str) -> CurveTables:
     table = read_small_table(data, name, f"{_SPEED}|{_POWER}", "Wind speed [m/s],Power [kW]")
     _lift_second_header(table)
+    _lower_densities(table)
     if table.cells.is_empty():
-        raise UnreadableError("it has a header but no rows. Export it again.")
-    roles = _roles(table)
-    speeds_ms = _speeds_ms(table, next(iter(roles["speed"])))
-    title_density = _stated(table.preamble, _DENSITY) or next(
-        (_density_in(line) for line in table.preamble if re.search(r"kg ?/? ?m", fold(line))), None
-    )
+        raise UnreadableError("it has a header but no rows. It needs a row for each speed.")
+    roles, noted_density = _roles(table), _density_of_notes(table, data)
     title_units = {power_unit(part) for line in table.preamble for part in re.findall(r"[(\[]\D{1,9}[)\]]", line)}
+    title_units -= {None}
     tables = []
-    for stack_mode, stack_density, rows in _stacked(table, roles):
-        for column, heading in roles["power"].items():
-            powers, (mode, density) = _powers(table, column, rows), _label(heading)
-            used = rows & powers.is_not_null()
-            unit = power_unit(f"{heading} {table.below.get(column, '')}") or ("%" if "%" in heading else None)
-            ct, force = (_thrust_column(roles["thrust"], roles["power"], column, newtons) for newtons in (False, True))
-            to_kn = 1.0 if not force or "kn" in fold(roles["thrust"][force]) else 1e3 if "MN" in force else 1e-3
-            to_ct = 0.01 if ct and "%" in roles["thrust"][ct] else 1.0
+    for mode, density, rows in _stacked(table, roles):
+        for column in roles["power"]:
+            found = _column_table(table, roles, column, rows)
             tables.append(
-                PerformanceTable(
-                    speeds_ms=tuple(speeds_ms.filter(used)),
-                    powers=tuple(powers.filter(used)),
-                    power_unit=unit or next(iter(title_units - {None}), None),
-                    thrust_coefficients=tuple(_numbers(table, ct).filter(used) * to_ct) if ct else (),
-                    thrusts_kn=tuple(_numbers(table, force).filter(used) * to_kn) if force else (),
-                    density_kgm3=stack_density or density or title_density,
-                    mode=" ".join(filter(None, (stack_mode, mode if len(roles["power"]) > 1 else ""))),
+                replace(
+                    found,
+                    power_unit=found.power_unit or (next(iter(title_units)) if len(title_units) == 1 else None),
+                    density_kgm3=density or found.density_kgm3 or noted_density,
+                    mode=f"{mode} {found.mode}".strip(),
                 )
             )
     are_modes = bool(roles["mode"]) or all(re.search(_MODE, fold(found.mode)) for found in tables)
-    diameter_m = _stated(table.preamble, "diameter|durchmesser|diametr")
-    return CurveTables(tuple(tables), are_modes, rotor_diameter_m=diameter_m, notices=tuple(table.notices))
+    stated = (re.search(r"(?:diamet|durchmesser)\D{0,24}(\d+(?:\.\d+|,\d\b)?)", fold(line)) for line in table.preamble)
+    diameter_m = next((parse_number(match[1]) for match in stated if match and "ft" not in match.string), None)
+    return CurveTables(tuple(tables), are_modes, rotor_diameter_m=diameter_m or None, notices=tuple(table.notices))
 
 
 def _wtg_number(element: ElementTree.Element | None, attribute: str) -> float | None:

@@ -18,16 +18,18 @@ from reportgen.readers.types import UnreadableError
 from reportgen.wording import counted, listed, printable
 
 _COLUMNS = {
-    "latitude": r"\b(?:lat|latitud[eo]?|latitudine|breite|breitengrad)\b",
-    "longitude": r"\b(?:lon|long|lng|longitud[eo]?|longitudine|lange|langengrad|laenge)\b",
+    "latitude": r"\b(?:y?lat|latitud[eo]?|latitudine|breite|breitengrad)\b",
+    "longitude": r"\b(?:x?long?|lng|longitud[eo]?|longitudine|lange|langengrad|laenge)\b",
     "x": r"\b(?:x|e|east|eastings?|ost|ostwert|rechtswert|este|est|xcoord\w*|xpos\w*|utm[xe]|pos ?x)\b",
     "y": r"\b(?:y|n|north|northings?|nord|nordwert|hochwert|norte|ycoord\w*|ypos\w*|utm[yn]|pos ?y)\b",
     "speed_up": r"speed ?up|speed (?:ratio|factor)",
     "hub": r"\bhub|\b(?:hh|nh)\b|nabenh|buje|moyeu|^tower height\b",
     "type": r"\b(?:type?|model|modell)\b",
-    "name": r"\b(?:name|label|nom|nombre|bezeichnung)\b",
-    "number": r"\b(?:id|turbines?|wtg|wt|wea|tag|no|nr|number|site|eolienne|anlage|description)\b",
 }
+_NAMES = (
+    r"\b(?:name|label|nom|nombre|bezeichnung)\b",
+    r"\b(?:id|turbines?|wtg|wt|wea|tag|no|nr|number|site|eolienne|anlage|description)\b",
+)
 _HEADER_WORD = r"lat|lon|lng|east|north|wert|breite|coord|utm|este|(?<![a-z])(?:pos)?[xy](?![a-z])|^[en](?![a-z])"
 _MAST = r"(?:\b|met|meteo|mess)(?:mast|lidar|sodar)\b|\bmet\w* ?tower\b|^(?:mm|met)$"
 _OTHER_THINGS = r"\b(?:substation|umspannwerk|building)\b"
@@ -63,20 +65,23 @@ def _words(heading: str) -> str:
 def _find_columns(table: Table) -> dict[str, str]:
     found: dict[str, str] = {}
     filled = [name for name in table.cells.columns if table.cells[name].null_count() < table.cells.height]
+
+    def like(pattern: str) -> list[str]:
+        return [name for name in filled if name not in found.values() and re.search(pattern, _words(name))]
+
     for role, pattern in _COLUMNS.items():
-        names = [name for name in filled if name not in found.values() and re.search(pattern, _words(name))]
-        if role in ("x", "y"):  # a lone N may be a row's number, and "Latitude N" is taken already
-            names.sort(key=lambda name: _words(name) in ("e", "n"))
-        if names:
-            found[role] = names[0]
+        names = [name for name in like(pattern) if not re.search(r"(?i)zone|^n[°º]", name) or role not in ("x", "y")]
+        if names:  # a lone N is the last choice, as it may count the rows
+            found[role] = min(names, key=lambda name: _words(name) == "n")
     if not ({"x", "y"} <= found.keys() or {"latitude", "longitude"} <= found.keys()):
         raise UnreadableError(
             "it needs the columns x and y in metres, or latitude and longitude; it has "
             f"{listed(map(repr, table.cells.columns))}."
         )
-    spare = [name for name in filled[:1] if name not in found.values()]
-    if name := next(filter(None, (found.get("name"), found.get("number"), *spare)), None):
-        found["name"] = name
+    # A column that names the project is the same in every row.
+    labels = [name for pattern in _NAMES for name in like(pattern)] or [name for name in like("") if name == filled[0]]
+    if labels:
+        found["name"] = max(labels, key=lambda name: table.cells[name].n_unique() > table.cells.height / 2)
     return found
 
 
@@ -148,6 +153,8 @@ def _coordinates(table: Table, columns: dict[str, str]) -> tuple[Floats | None, 
     metres = np.array([_metres(table, x), _metres(table, y)])
     for column, values in zip((x, y), metres, strict=True):
         _refuse(table, column, np.isnan(values), "every turbine needs a position")
+    if metres[1].min() > 1e6 and all(re.fullmatch(r"\d{3}[.,]\d{3}", text) for text in _texts(table, x)):
+        metres[0] = np.round(metres[0] * 1000)  # beside a northing in the millions, the mark parts the thousands
     if _are_degrees(*metres):
         if degrees is None:
             table.notices.append(f"The layout's {x} and {y} were read as longitude and latitude, judged by their size.")
@@ -210,7 +217,8 @@ def _check_spacing(table: Table, names: tuple[str, ...], metres: Floats, diamete
             f"its turbines stand {usual_m / 1000:,.0f} km apart, which is too far for one farm. Check the "
             "coordinates and their unit."
         )
-    for row in np.flatnonzero(from_middle_m > max(_FAR_M, 5 * float(np.median(from_middle_m))))[:1].tolist():
+    is_far = (from_middle_m > max(_FAR_M, 5 * float(np.median(from_middle_m)))) | (nearest_m > _FAR_M / 2)
+    for row in np.flatnonzero(is_far)[:1].tolist():
         raise UnreadableError(
             f"turbine {turbine(row)} stands {from_middle_m[row] / 1000:,.0f} km from the others, which is too far for "
             "one farm. Check its coordinates for a lost digit or sign, and that they are not swapped."

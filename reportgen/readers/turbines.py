@@ -66,7 +66,7 @@ def commercial_turbines() -> dict[str, CurveFile]:
             float(fact["rotor_diameter"]),
             manufacturer=fact["manufacturer"],
             wind_class=fact["wind_class_iec"],
-            source=f"windpowerlib, from {site[1]}" if site else "windpowerlib",
+            source=f"windpowerlib, which cites {site[1]}" if site else "windpowerlib",
         )
     return curves
 
@@ -183,17 +183,23 @@ def _filled(speeds_ms: tuple[float, ...], values: Cells) -> tuple[float, ...]:
     return tuple(np.interp(sorted(speeds_ms), *np.transpose(known), left=0).tolist())
 
 
-def _thrust(table: PerformanceTable, density_kgm3: float, diameter_m: float | None) -> tuple[float, ...]:
+def _thrust(
+    table: PerformanceTable, name: str, density_kgm3: float, diameter_m: float | None
+) -> tuple[tuple[float, ...], str | None]:
+    """The coefficients, or a notice if they cannot be such. Only a layout needs them, so that is no error."""
     found = _filled(table.speeds_ms, table.thrust_coefficients)
     if not found and diameter_m and (thrusts_kn := _filled(table.speeds_ms, table.thrusts_kn)):
         wind_kn = 0.5 * density_kgm3 * math.pi * diameter_m**2 / 4 * np.maximum(sorted(table.speeds_ms), 1) ** 2 / 1000
         found = tuple((thrusts_kn / wind_kn).tolist())
-    if found and not (min(found) >= 0 and 0.2 <= max(found) <= 2):
-        raise UnreadableError(
-            f"its thrust coefficients run from {min(found):.3g} to {max(found):.3g}, and should peak near 0.8. Head "
-            "the column 'Ct [-]', 'Ct [%]' or 'Thrust [kN]' to suit its values, or take it out."
-        )
-    return found
+    running = [
+        ct for ct, (_, kw) in zip(found, sorted(zip(table.speeds_ms, table.powers, strict=True)), strict=False) if kw
+    ]
+    if not found or (min(found) >= 0 and 0.2 <= max(running, default=0) <= 2):
+        return found, None
+    return (), (
+        f"The thrust in {name} is left out: as a coefficient it would run from {min(found):.3g} to {max(found):.3g}, "
+        "where a peak near 0.8 is usual. Head the column 'Ct [-]', 'Ct [%]' or 'Thrust [kN]' to suit its values."
+    )
 
 
 def _without_steps(table: PerformanceTable) -> PerformanceTable:
@@ -268,6 +274,7 @@ def read_curve(
         air_kgm3 = density_kgm3 or table.density_kgm3 or STANDARD_AIR_DENSITY
         if not 0.5 <= air_kgm3 <= 1.6:
             raise UnreadableError(f"it states an air density of {air_kgm3:g}. Give it in kg/m³, as in 1.225.")
+        thrust, thrust_notice = _thrust(table, name, air_kgm3, diameter_m)
         return CurveFile(
             name=file.title or (name if is_xml(data) else name.rsplit(".", 1)[0]),
             speeds_ms=speeds_ms,
@@ -275,9 +282,9 @@ def read_curve(
             rotor_diameter_m=file.rotor_diameter_m,
             air_density_kgm3=air_kgm3,
             manufacturer=file.manufacturer,
-            notices=(*notices, notice) if notice else tuple(notices),
+            notices=tuple(filter(None, (*notices, notice, thrust_notice))),
             source=f"the file {name}",
-            thrust_coefficients=_thrust(table, air_kgm3, diameter_m),
+            thrust_coefficients=thrust,
             restart_ms=table.restart_ms,
             mode=chosen,
             states_density=bool(density_kgm3 or table.density_kgm3),
