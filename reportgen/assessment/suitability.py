@@ -205,6 +205,7 @@ def assess_matching(
         too_severe=site_wind.too_severe_for(own),
         turbine_category=own.category,
         site_category=site_wind.category,
+        too_windy=site_wind.too_windy_for(own),
         too_turbulent=site_wind.too_turbulent_for(own),
         ranges=tuple(SpeedRange(name, low, high, own_ms) for (name, (low, high)), own_ms in ranges),
         shortlist=tuple(candidates[:4] + (suited or candidates[4:])[:4]),

@@ -78,6 +78,7 @@ class Matching(Result, table="matching"):
     too_severe: A[bool, "True if the site's indicative class or turbulence category is above the turbine's."]
     turbine_category: A[str | None, "The chosen turbine's turbulence category, if stated."]
     site_category: A[str | None, "The site's turbulence category, if it was measured near enough to the hub."]
+    too_windy: A[bool, "True if the site's indicative class is above the turbine's."]
     too_turbulent: A[bool, "True if the site's turbulence category is above the turbine's."]
     ranges: tuple[SpeedRange, ...]
     shortlist: tuple[Candidate, ...]
