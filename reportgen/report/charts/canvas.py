@@ -228,6 +228,15 @@ class Canvas:
         if y_label:
             self.text(5, (bottom + top) / 2, y_label, 0.5, INK, upright=True)
 
+    def label(self, x: float, y: float, text: str, align: float = 0.5, colour: str = INK) -> None:
+        """Text for a drawing that `free_frame` ends."""
+        self.text(x, self.height - y, text, align, colour)
+
+    def free_frame(self) -> None:
+        """Draws the data without axes, as points from the bottom left: for a plan, which sets its own scale."""
+        self._origin, self._scale = (0.0, self.height), (1.0, -1.0)
+        self._draw(self._series)
+
     def rose_frame(self, rings: Ticks, emptiest_deg: float) -> None:
         """Rings and compass points for shapes around the origin, with north up and east to the right."""
         outer, top = max(rings), self._draw_keys(self.width / 2 - 75) + 8
