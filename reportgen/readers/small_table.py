@@ -29,9 +29,10 @@ _OTHER_UNITS = re.compile(
     r"|[ymdj]{2,4}[-/.][ymdj]{2}.*|hh:mm.*"
 )
 _DATE = re.compile(r"\d[-/.]\d\d?[-/.]\d|\d:\d\d|\d[-/. ]+[^\W\d]{3,9}\.?[-/., ]+\d|^[^\W\d]{3,9}\.? \d\d?\w*,? \d{4}")
-_TOTAL = re.compile(
-    r"\W*(?:(?:grand|sub|annual|yearly|monthly|daily) ?)?(?:totals?|totale?|totaal|sum|summe|suma|somme|som|gesamt"
-    r"|mean|average|avg|mittel(?:wert)?|moyenne|media|max(?:imum)?|min(?:imum)?|peak|count)(?![a-z\d])"
+_TOTAL = re.compile(  # but not a turbine named Peak 1 or Media Luna
+    r"\W*(?:(?:grand|sub|annual|yearly|monthly|daily) ?)?(?:(?:totals?|totale|totaal|sum|summe|somme|gesamt)(?![a-z\d])"
+    r"|(?P<statistic>mean|average|avg|mittel(?:wert)?|moyenne|media|max(?:imum)?|min(?:imum)?|peak|count)"
+    r"(?: (?:load|demand|power|value|speed))?[ .:]*(?:[(\[].*)?$)"
 )
 _REMARK = re.compile(  # but not a spreadsheet's #N/A or #REF!
     r"#(?!n/?[av]\b|\S+[!?]$)|[*!©]|//|```|(?:notes?|sources?|remarks?|quelle|end of|generated|exported|copyright)\b"
@@ -62,7 +63,10 @@ def _is_unit(cell: str) -> bool:
 
 def _values(cells: list[str]) -> int:
     """How many of the cells are numbers, dates or coordinates."""
-    return sum(bool(re.match(r"""[='"]*[-+−]?[.,]?\d""", cell) or _DATE.search(cell)) for cell in cells)
+    return sum(
+        bool(re.match(r"""[='"]*[-+−]?[.,]?\d|[NSEW] ?\d+(?:[.,]\d|[°º ])""", cell) or _DATE.search(cell))
+        for cell in cells
+    )
 
 
 def _filled(cells: list[str]) -> int:
@@ -129,16 +133,18 @@ def _find_header(sheet: Sheet, lines: list[str], header_word: str) -> Header | N
     return max(found, key=lambda candidate: candidate[0])[1] if found else None
 
 
-def _lines_beside_the_data(lines: pl.Series, header: Header) -> list[int]:
-    """Totals and comments anywhere, and footnotes at the end."""
-    aside = []
+def _lines_beside_the_data(lines: pl.Series, header: Header) -> tuple[list[int], list[str]]:
+    """Totals and comments anywhere, and footnotes at the end. With a notice for each that could have been data."""
+    aside, notices = [], []
     wordy = lines.str.contains(r'^[\s",;|]*[^\s",;|\d]').arg_true()
     for number in wordy.filter(wordy >= header.first_data_line):
         cells = [cell for cell in split(lines[number], header.separator) if cell] or [""]
-        is_total = _TOTAL.match(fold(cells[0])) and _values(cells)
+        total = _TOTAL.match(fold(cells[0])) if _values(cells) else None
         is_remark = _REMARK.match(fold(cells[0])) and _values(cells) < 2
-        if (is_total or is_remark) and not any(cell[0].isdigit() and _DATE.search(cell) for cell in cells[1:]):
+        if (total or is_remark) and not any(cell[0].isdigit() and _DATE.search(cell) for cell in cells[1:]):
             aside.append(number)
+            if total and total["statistic"] and len(cells) == len(header.names) > 2:
+                notices.append(f"Line {number + 1} ({cells[0]}) was taken for a summary of the rows, and left out.")
     for number in range(len(lines) - 1, header.first_data_line - 1, -1):
         cells = split(lines[number], header.separator)
         if any(cells) and number not in aside:
@@ -147,7 +153,7 @@ def _lines_beside_the_data(lines: pl.Series, header: Header) -> list[int]:
             if start[:1].isdigit() or _values(cells) >= 2 or not re.search(r": |(?:\S+ ){3}", start):
                 break
             aside.append(number)
-    return aside
+    return aside, notices
 
 
 def _without_thousands_marks(table: Table, separator: str) -> None:
@@ -192,8 +198,10 @@ def read_small_table(data: bytes, name: str, header_word: str, example: str = ""
             lines = sheet.lines.head(_SEARCHED_LINES).to_list()
             beginning = beginning or next((line.strip()[:80] for line in lines if line.strip()), "")
             if header := _find_header(sheet, lines, header_word):
-                kept = sheet.lines.clone().scatter(_lines_beside_the_data(sheet.lines, header), "")
+                aside, notices = _lines_beside_the_data(sheet.lines, header)
+                kept = sheet.lines.clone().scatter(aside, "")
                 table = read_table(replace(sheet, lines=kept, ends_mid_line=False), header)
+                table.notices += notices
                 for bad in table.bad_lines:
                     raise UnreadableError(f"line {bad.line}: {bad.reason}. Mend or delete it.")
                 _without_thousands_marks(table, header.separator)

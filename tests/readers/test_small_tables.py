@@ -179,3 +179,10 @@ def test_a_log_is_known_under_a_title_and_in_utf16():
 def test_the_header_is_told_from_titles_that_name_the_same_things(text, names):
     table = read_small_table(text.encode(), "c.csv", "speed|power|kw")
     assert (table.cells.columns, complete_numbers(table, names[-1]).to_list()) == (names, [0, 950])
+
+
+def test_a_row_named_like_a_summary_is_kept_or_named():
+    text = "name,lat,lon\nPeak 1,N53°18.3,W006°12\nMedia Luna,N53°18.6,W006°12\nMax,N53°18.6,W006°12\n"
+    table = read_small_table(text.encode(), "layout.csv", "lat")
+    assert table.cells["name"].to_list() == ["Peak 1", "Media Luna"]
+    assert table.notices == ["Line 4 (Max) was taken for a summary of the rows, and left out."]
