@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from reportgen.assessment.losses import FARM_WAKE_PCT
 from reportgen.assessment.site import Site, UnavailableError, missing_months
 from reportgen.assessment.supply import Supply
 from reportgen.assessment.timeline import Timeline
@@ -14,6 +13,7 @@ from reportgen.models.series import HOURS_A_YEAR
 from reportgen.models.storage import Battery
 from reportgen.results.finance import Finance
 from reportgen.results.storage import SupplyMix
+from reportgen.settings.farm import FARM_WAKE_PCT
 
 OPEX_SHARE = 0.02  # of the capital cost of PV and battery, a year
 

@@ -1,5 +1,6 @@
 """Other turbines and hub heights beside the configured farm, by net energy and by LCOE."""
 
+import math
 from dataclasses import dataclass, replace
 
 from reportgen.assessment.finance import terms_of
@@ -15,7 +16,7 @@ from reportgen.results.finance import Option
 from reportgen.results.turbines import Matching
 from reportgen.settings.finance import Finance as Settings
 
-_OTHER_TURBINES, _CLEARANCE_M = 3, 15
+_OTHER_TURBINES, _CLEARANCE_M, _CLOSEST_D = 3, 15, 2.5
 _LIKE_SIZE = 4  # no turbine is an option for one of more than so many times, or so small a part of, its power
 
 
@@ -25,15 +26,20 @@ class _Turbine:
     rated_kw: float
     rotor_diameter_m: float | None
     curve: PowerCurve
+    suits_site: bool = True
 
 
 def _turbines(plant: Plant, matching: Matching | None) -> list[_Turbine]:
-    """The configured turbine, and then the best on the short list that suit the site."""
-    own = _Turbine(plant.facts.name, plant.facts.rated_kw, plant.facts.rotor_diameter_m, plant.curve)
+    """The configured turbine, and then the best on the short list that suit the site and fit its layout."""
+    facts = plant.facts
+    is_sound = not facts.curve_fault and not (matching and matching.too_severe)
+    own = _Turbine(facts.name, facts.rated_kw, facts.rotor_diameter_m, plant.curve, is_sound)
+    spacing_m = (plant.wakes and (plant.wakes.closest_spacing_d or 0) * (own.rotor_diameter_m or 0)) or math.inf
+    widest_m = max(spacing_m / _CLOSEST_D, own.rotor_diameter_m or 0)
     others = [
         _Turbine(found.model, found.rated_kw, found.rotor_diameter_m, power_curve(library()[found.model]))
         for found in (matching.shortlist if matching else ())
-        if not found.too_severe and found.model != own.name
+        if not found.too_severe and found.model != own.name and found.rotor_diameter_m <= widest_m
         if 1 / _LIKE_SIZE <= found.rated_kw / own.rated_kw <= _LIKE_SIZE
     ]
     return [own, *others[:_OTHER_TURBINES]]
@@ -77,6 +83,7 @@ def assess_options(
                 rotor_diameter_m=turbine.rotor_diameter_m,
                 hub_height_m=height.hub_height_m,
                 configured=turbine is own and height.hub_height_m == hub_m,
+                suits_site=turbine.suits_site,
                 p50_mwh=p50_mwh,
                 capacity_factor=1000 * p50_mwh / (HOURS_A_YEAR * turbine.rated_kw * energy.turbines),
                 capex_per_kw=None,
@@ -93,4 +100,4 @@ def assess_options(
             "that area times the hub height, and the rest, like the running costs, the rated power.",
             "configured" if {"rotor_cost_pct", "tower_cost_pct"} <= settings.model_fields_set else "default",
         )
-    return tuple(sorted(options, key=lambda option: (option.lcoe_per_mwh or float("inf"), -option.p50_mwh)))
+    return tuple(sorted(options, key=lambda option: (option.lcoe_per_mwh or math.inf, -option.p50_mwh)))

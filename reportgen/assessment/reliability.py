@@ -53,9 +53,8 @@ class _Wind:
 def _wind(site: Site, supply: Supply) -> _Wind:
     hub, plant, real_ms = supply.hub, supply.plant, supply.speed_ms
     frame, curve = hub.hourly.frame, plant.curve
-    density = floats(frame["air_density_kgm3"])
     # The states follow the speed at which the curve is read, which for cut-out is the real one.
-    equivalent_ms = curve.equivalent_speed(real_ms, density) if plant.corrects_density else real_ms
+    equivalent_ms = plant.equivalent_ms(real_ms, floats(frame["air_density_kgm3"]))
     speed_ms = np.where(real_ms > curve.cut_out_ms, real_ms, np.minimum(equivalent_ms, curve.cut_out_ms))
     # Split where the curve does, so that no state mixes standstill with running. Cut-out itself still runs.
     splits = {curve.cut_in_ms, plant.facts.rated_ms, curve.speed_reaching(1), curve.cut_out_ms + 1e-6}

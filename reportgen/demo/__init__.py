@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from reportgen.demo.site import synthetic_site
+from reportgen.demo.site import LAYOUT, synthetic_site
 from reportgen.output import write_files
 from reportgen.resources import resource
 
@@ -13,7 +13,7 @@ def write_demo(folder: Path) -> Path:
     """Writes the demo's data and project file, and returns the latter's path."""
     site = synthetic_site()
     contents = {folder / "demo.toml": resource("data", "demo.toml").read_bytes()}
-    for name, frame in (("mast", site.mast), ("reference", site.reference)):
+    for name, frame in (("mast", site.mast), ("reference", site.reference), ("layout", LAYOUT)):
         contents[folder / "synthetic" / f"{name}.csv"] = (
             HEADER + frame.write_csv(datetime_format="%Y-%m-%d %H:%M:%S").encode()
         )

@@ -20,6 +20,14 @@ FAULTS = (
     ("spike", "Spd40m [m/s]", datetime(2023, 9, 20, 14), datetime(2023, 9, 20, 14, 10)),
 )
 GAP = (datetime(2024, 5, 6), datetime(2024, 5, 13))
+# Two rows across the prevailing wind, and the mast between them.
+LAYOUT = pl.DataFrame(
+    {
+        "name": [*(f"WTG{number:02}" for number in range(1, 11)), "Met mast"],
+        "x_m": [-1010, -520, -20, 480, 980, -800, -310, 190, 690, 1190, -60],
+        "y_m": [330, 450, 520, 530, 470, -480, -360, -300, -310, -390, 80],
+    }
+)
 
 
 @dataclass(frozen=True)

@@ -109,6 +109,7 @@ class Option(Result, table="options"):
     rotor_diameter_m: A[float | None, "Rotor diameter."]
     hub_height_m: float
     configured: A[bool, "True for the farm that the report assesses."]
+    suits_site: A[bool, "False if the site is too severe for the turbine, or its curve fails a check."]
     p50_mwh: float
     capacity_factor: float
     capex_per_kw: A[float | None, "The capital cost that is assumed; null without finance."]
