@@ -12,7 +12,7 @@ from reportgen.readers.table import Table
 from reportgen.readers.types import Quantity
 from reportgen.readers.units import UNITS, find_unit, fits
 
-_BLOCK_START = re.compile(r"\W*(?:channel|sensor|kanal|canal)[\s#:=,;_\"]*(\d+)\W*|\[([^\]]+)\]\W*", re.IGNORECASE)
+_BLOCK_START = re.compile(r"\W*(?:channel|sensor|kanal|canal)[\s#:=,;_\"]*(\d+)\W*|\"?\[([^\]]+)\]\W*", re.IGNORECASE)
 _ENTRY = re.compile(
     r'[\s#"*%!/-]*(?:long_name,)?(?P<name>[^\s"].{0,60}?)"?\s*(?:[:=,;\t]|\s-|\s\s)[\s:=,;"-]*(?P<text>.+)'
 )
@@ -32,7 +32,7 @@ def take_blocks(lines: list[str], table: Table, layout: Layout) -> list[str]:
     for line in lines:
         if start := _BLOCK_START.fullmatch(line):
             key = start[1] or re.sub(r"(?i)^ch(?:annel)?[ _]?(?=\d+$)", "", start[2])
-            key = key.lstrip("0") or key
+            key = fold(key.lstrip("0") or key)
             blocks[key] = {}  # of a channel's several versions, the last holds
         elif key is not None and (pair := key_and_value(line)):
             blocks[key].setdefault(fold(pair[0]), pair[1])
@@ -42,7 +42,7 @@ def take_blocks(lines: list[str], table: Table, layout: Layout) -> list[str]:
     used, in_feet = set(), any(re.search(r"(?i)units\W+(?:english|imperial)\b", line) for line in lines)
     for name in table.cells.columns:
         channel = re.match(r"(?i)ch(?:annel)?[ _]?0*(\d+)", name)
-        key = channel[1] if channel else name.rpartition(";")[0] or name
+        key = channel[1] if channel else fold(name.rpartition(";")[0] or name)
         if blocks.get(key):
             layout.meanings[name] = _by_block(name, key, blocks[key], in_feet)
             used.add(key)

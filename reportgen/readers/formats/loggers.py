@@ -92,7 +92,7 @@ def logr(table: Table, layout: Layout) -> bool:
 
 def ammonit(table: Table, layout: Layout) -> bool:
     """Names are sensor;evaluation;statistic. The others are the logger's raw channels."""
-    if not any(re.fullmatch(r".+;wind_speed;Avg.*", name) for name in table.cells.columns):
+    if not any(re.fullmatch(r"(?i).+;wind_speed;Avg.*", name) for name in table.cells.columns):
         return False
     layout.format, layout.kind, layout.speed_unit = "Ammonit", "measured", layout.speed_unit or "m/s"
     layout.meanings |= {name: None for name in table.cells.columns if name.count(";") == 1 or ";channel;" in name}

@@ -249,8 +249,9 @@ def pvgis(table: Table, layout: Layout) -> bool:
 def sam_csv(table: Table, layout: Layout) -> bool:
     """The solar weather files of NREL's System Advisor Model, among them the NSRDB's. None of them is a measurement."""
     rows = [_cells(line) for line in table.preamble if line.strip(",; \t")]
-    facts = dict(zip(map(fold, rows[0]), rows[1], strict=False)) if len(rows) == 2 else {}
-    if not {"source", "latitude", "time zone"} <= set(facts):
+    pairs = (dict(zip(map(fold, keys), values, strict=False)) for keys, values in pairwise(rows))
+    facts = next((pair for pair in pairs if {"source", "latitude", "time zone"} <= set(pair)), None)
+    if facts is None:
         return False
     source = fold(facts["source"])
     if "nsrdb" in source or "psm" in source:
@@ -272,7 +273,8 @@ def srw(sheet: Sheet) -> tuple[Table, Layout] | None:
         return None
     place, _, names, units, heights = ([*_cells(line)] for line in sheet.lines.head(5))
     known = {"temperature", "temp", "pressure", "pres", "speed", "velocity", "direction", "dir", ""}
-    if len(place) < 8 or not set(map(fold, names)) <= known or not parse_number(heights[0]):
+    words = set(map(fold, names))
+    if len(place) < 8 or not words <= known or not words & {"speed", "velocity"} or not parse_number(heights[0]):
         return None
     labels = [f"{name} {height}m" if name else "" for name, height in zip(names, heights, strict=False)]
     separator = max(",;\t", key=sheet.lines[2].count)
