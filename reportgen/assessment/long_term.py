@@ -89,6 +89,7 @@ def _top_over_hub(hub: Hub, top: pl.DataFrame) -> float:
 
 def _accepted_row(opinion: _Opinion, weight: float, hub: Hub, to_top: float) -> Reference:
     match, judgement, estimate = opinion.match, opinion.judgement, opinion.estimate
+    drift = judgement.drift
     return Reference(
         reference=match.name,
         kind=match.data.row.kind,
@@ -107,9 +108,9 @@ def _accepted_row(opinion: _Opinion, weight: float, hub: Hub, to_top: float) -> 
         uncertainty=opinion.error,
         consistency=judgement.finding,
         tested_against=judgement.against,
-        drift_shape=judgement.drift and judgement.drift.shape,
-        drift=judgement.drift and math.expm1(judgement.drift.size),
-        drift_score=judgement.drift and judgement.drift.score,
+        drift_shape=drift.shape if drift else None,
+        drift=math.expm1(drift.size) if drift else None,
+        drift_score=drift.score if drift else None,
         step_year=judgement.drift_year,
         drift_uncertainty=judgement.drift_error,
         years_cut=judgement.is_cut,

@@ -119,11 +119,11 @@ def _by_own_profile(site: Site, heights_m: list[float], table: pl.DataFrame, alp
         return means_ms[from_m] * float(ratios @ some[from_m] / (some[from_m].sum() or 1)) or 1.0
 
     pair_m, bend = _pair_m(heights_m, site.hub_height_m), _bend(site, means_ms)
-    if pair_m[0] < site.hub_height_m <= pair_m[1]:  # between two cups, their errors are not magnified
-        error, oddness = shear.exponent_error((1, math.e), bend or 0), shear.implausibility(alpha)
-    else:
-        own = shear.exponent(np.array(pair_m), np.array([means_ms[height_m] for height_m in pair_m]))
-        error, oddness = shear.exponent_error(pair_m, bend or 0), max(map(shear.implausibility, (alpha, own)))
+    own = shear.exponent(np.array(pair_m), np.array([means_ms[height_m] for height_m in pair_m]))
+    error = shear.exponent_error(pair_m, site.hub_height_m, bend or 0)
+    # A narrow pair, as a lidar has round the hub, has a noisy exponent of its own that carries nothing far.
+    is_between = pair_m[0] < site.hub_height_m <= pair_m[1]
+    oddness = max(shear.implausibility(alpha), 0 if is_between else shear.implausibility(own))
     site.assume(
         "Shear",
         f"Each record's own profile through {pair_m[0]:g} and {pair_m[1]:g} m holds at the hub: "

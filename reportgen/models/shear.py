@@ -10,8 +10,9 @@ SURFACE_LAYER_M = 60.0
 _RECORD_ALPHAS, _LEAST_SPEED_MS = (-0.3, 0.8), 0.3  # beyond these, a record's exponent is noise
 _CYCLE_GONE_AT_RATIO, _MOST_REVERSED = 8, -0.35
 
-# Errors of the exponent; docs/validation.md has the back-test that they come from.
-_PROFILE_ERROR, _CUP_ERROR = 0.03, 0.025
+# Errors of the exponent, and of one cup's speed against another's. docs/validation.md has their back-test.
+_PROFILE_ERROR, _CUP_ERROR = 0.02, 0.011
+_LEAST_REACH = 0.2  # in ln(height); nearer than this the error is taken to fall in proportion
 ASSUMED_ERROR, ROUGHNESS_ERROR = 0.09, 0.07
 
 
@@ -68,9 +69,17 @@ def implausibility(alpha: float) -> float:
     return max(PLAUSIBLE_ALPHAS[0] + 0.05 - alpha, alpha - PLAUSIBLE_ALPHAS[1] + 0.05, 0.0)
 
 
-def exponent_error(pair_m: tuple[float, float], bent: float) -> float:
-    """One standard deviation of a measured exponent: the profile's own, the cups' over their distance, and the bend."""
-    return float(np.linalg.norm([_PROFILE_ERROR, _CUP_ERROR / np.log(pair_m[1] / pair_m[0]), bent / 2]))
+def exponent_error(pair_m: tuple[float, float], to_m: float, bent: float) -> float:
+    """One standard deviation of a measured exponent, from the profile's shape, its bend, and the cups.
+
+    Going r times the pair's distance beyond it gives the two cups' errors weights of 1 + r and r. The measurement's
+    own uncertainty holds the first 1, and between the cups there is no more.
+    """
+    beyond = max(np.log(to_m / pair_m[1]), np.log(pair_m[0] / to_m))
+    reach = max(beyond, _LEAST_REACH)
+    ratio = reach / np.log(pair_m[1] / pair_m[0])
+    cups = _CUP_ERROR * np.sqrt((1 + ratio) ** 2 + ratio**2 - 1) / reach if beyond > 0 else 0
+    return float(np.linalg.norm([_PROFILE_ERROR, cups, bent / 2]))
 
 
 def _waves(hour: Floats) -> Floats:
