@@ -163,7 +163,7 @@ def assess_energy(site: Site, hub: Hub, plant: Plant, shear: Shear, long_term: L
     sensitivity = (high_mwh - low_mwh) / gross_mwh / 0.02 if gross_mwh else 0.0
     curve_ms = plant.curve.equivalent_speed(speed_ms, density) if plant.corrects_density else speed_ms
     is_annual = site.has_year or long_term is not None
-    items = uncertainty_items(site, shear, long_term) if is_annual else ()
+    items = uncertainty_items(site, shear, long_term, plant.wakes) if is_annual else ()
     _note_basis(site, long_term)
     return Energy(
         turbine=plant.facts,

@@ -47,7 +47,12 @@ def _project_risks(found: Findings) -> Iterator[Concern]:
         yield Concern("Turbulence", f"Turbulence is high ({category}) before any wakes.", 0.02)
     if energy is None:
         return
-    if found.matching and found.matching.too_severe:
+    if found.matching and found.matching.too_turbulent:
+        built = found.matching.turbine_category or "A at best"
+        yield Concern(
+            "Turbine", f"The site looks too turbulent for the {energy.turbine.name} (category {built}).", 0.05
+        )
+    if found.matching and found.matching.too_windy:
         site_class = f"class {found.extreme.iec_class}" if found.extreme else "mean speed"
         turbine = f"{energy.turbine.name} (about class {found.matching.turbine_class})"
         yield Concern("Turbine", f"The site's indicative {site_class} looks too severe for the {turbine}.", 0.05)
@@ -85,7 +90,9 @@ def _next_steps(site: Site, found: Findings, resource: str, risks: list[Concern]
         yield "Repair the failed sensors if the campaign goes on."
     if found.energy and found.energy.turbine.source == "default":
         yield "Choose a turbine and hub height, and enter the project's own losses."
-    yield "Model the flow and the wakes for a layout, then commission an independent energy assessment."
+    if found.energy and found.energy.turbines > 1 and found.energy.losses[0].source == "default":
+        yield "Give a layout (--layout), so that the wakes are modelled."
+    yield "Model the flow over the terrain, then commission an independent energy assessment."
 
 
 def assess_verdict(site: Site, found: Findings) -> Verdict:
