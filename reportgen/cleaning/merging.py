@@ -58,7 +58,7 @@ def _level(mast: Mast, cups: list[Sensor], wake_sector_deg: float, notices: list
     for column, quantity in (("speed_sd_ms", "speed_sd"), ("gust_ms", "gust")):
         children = [mast.child(cup, quantity) for cup in cups]
         columns[column] = _mean([mast.blank() if child is None else child.valid for child in children], used)
-    if len(cups) > 1:
+    if (np.sum(valid, axis=0) > 1).any():
         booms = all(cup.boom_deg is not None for cup in cups)
         how = (
             f"leaving out one within {wake_sector_deg / 2:g}° of the tower's wake"

@@ -4,9 +4,15 @@ from datetime import UTC, datetime
 
 import numpy as np
 
+from reportgen.cleaning.cups import audit_cups
+from reportgen.cleaning.findings import Audit
+from reportgen.cleaning.glitches import find_glitches
 from reportgen.cleaning.sensors import Mast, Sensor
+from reportgen.cleaning.shadows import find_shadows
+from reportgen.cleaning.units import find_unit_change
+from reportgen.cleaning.vanes import audit_vanes
 from reportgen.models import faults
-from reportgen.models.arrays import Bools, Floats
+from reportgen.models.arrays import Bools, Floats, Ints
 from reportgen.models.rounding import grid_step, speed_resolution_ms
 from reportgen.settings.cleaning import Cleaning, Exclusion
 from reportgen.wording import counted, listed
@@ -15,40 +21,48 @@ _LONG_FAULT_HOURS = 72  # a sensor out for this long is dead or stuck, whatever 
 _STILL_VANE_SD_DEG = 0.5
 
 
-def apply_rules(mast: Mast, settings: Cleaning, utc_offset_s: int, is_modelled: bool) -> list[str]:
-    """Flags the mast's sensors in place, and returns notices."""
-    notices = _exclude(mast, settings.exclude, utc_offset_s)
+def apply_rules(audit: Audit, settings: Cleaning, is_modelled: bool) -> None:
+    """Flags the mast's sensors in place."""
+    mast = audit.mast
+    audit.notices += _exclude(mast, settings.exclude, audit.utc_offset_s)
     if not settings.enabled:
         for cup in mast.of("speed"):  # no statistic survives a negative speed
             cup.flag("range", cup.valid < 0)
         for vane in mast.of("direction"):
             vane.flag("range", (vane.valid < 0) | (vane.valid > 360))
-        return [
-            *notices,
-            "Automatic cleaning is switched off; only impossible values and listed periods are left out.",
-        ]
+        audit.notices.append(
+            "Automatic cleaning is switched off; only impossible values and listed periods are left out."
+        )
+        return
     _range(mast, settings)
     if not is_modelled:  # a weather model has no sensors to fail
         _availability(mast, settings)
         _weather(mast, settings)
-        _spikes(mast, settings)
         _standstill(mast, settings)
+        find_glitches(audit, settings.spike)
+        audit_vanes(audit, settings.alignment)
+        audit_cups(audit, settings.calibration)
+        find_unit_change(audit, settings.calibration)
+        find_shadows(audit, settings.shadow)
         _disagreement(mast, settings)
-    parents = {sensor.name: sensor for sensor in mast.sensors}
-    for child in mast.sensors:
-        if child.parent in parents and child.quantity != "availability":
-            inherited = (parents[child.parent].flags > 0) & ~np.isnan(child.valid)
-            child.flags[inherited], child.valid[inherited] = parents[child.parent].flags[inherited], np.nan
-    return notices
+    for parent in mast.sensors:
+        for child in mast.children(parent):
+            if child.quantity != "availability":
+                inherited = (parent.flags > 0) & ~np.isnan(child.valid)
+                child.flags[inherited], child.valid[inherited] = parent.flags[inherited], np.nan
 
 
-def _exclude(mast: Mast, periods: tuple[Exclusion, ...], utc_offset_s: int) -> list[str]:
+def listed_period(mast: Mast, period: Exclusion, utc_offset_s: int) -> Bools:
     def seconds(time: datetime | None, unset: float) -> float:
         return unset if time is None else time.replace(tzinfo=UTC).timestamp() - utc_offset_s
 
+    return mast.during(seconds(period.start, -np.inf), seconds(period.stop, np.inf))
+
+
+def _exclude(mast: Mast, periods: tuple[Exclusion, ...], utc_offset_s: int) -> list[str]:
     unmatched = set()
     for period in periods:
-        during = (mast.time_s >= seconds(period.start, -np.inf)) & (mast.time_s < seconds(period.stop, np.inf))
+        during = listed_period(mast, period, utc_offset_s)
         wanted = period.sensor.casefold()
         named = [s for s in mast.sensors if wanted in ("all", "*", s.name.casefold())]
         named = named or [s for s in mast.sensors if s.quantity == wanted or s.name.casefold().startswith(wanted)]
@@ -87,7 +101,7 @@ def _range(mast: Mast, settings: Cleaning) -> None:
 def _availability(mast: Mast, settings: Cleaning) -> None:
     for share in mast.of("availability") if settings.availability.enabled else ():
         for sensor in (*mast.of("speed"), *mast.of("direction")):
-            if sensor.height_m == share.height_m:
+            if abs(sensor.level_m - share.level_m) < 0.95:
                 sensor.flag("availability", share.valid < settings.availability.min_pct)
 
 
@@ -109,27 +123,26 @@ def _other_cups(mast: Mast, cup: Sensor) -> Floats:
     return mast.highest(near) if near else mast.highest(others) / 2
 
 
-def _spikes(mast: Mast, settings: Cleaning) -> None:
-    if settings.spike.enabled and mast.step_s <= 3600:
-        for cup in mast.of("speed"):
-            peers_ms = mast.highest([other for other in mast.of("speed") if other is not cup])
-            cup.flag(
-                "spike", faults.speed_spikes(cup.valid, mast.time_s, mast.step_s, settings.spike.speed_ms, peers_ms)
-            )
+def _surely_blowing(mast: Mast, cup: Sensor) -> Floats:
+    """The least that this cup should read by the others, even in a lull under a night jet."""
+    others = [other for other in mast.of("speed") if other is not cup and other.level_m <= 2.2 * cup.level_m]
+    below_ms = mast.highest([other for other in others if 0.45 * cup.level_m <= other.level_m <= cup.level_m])
+    above = [other for other in others if other.level_m > cup.level_m]
+    for other in sorted(above, key=lambda other: other.level_m):
+        below_ms = np.where(np.isnan(below_ms), other.valid * cup.level_m / other.level_m, below_ms)
+    return below_ms
 
 
 def _stuck_limit(mast: Mast, sensor: Sensor, settings: Cleaning) -> int:
     """How many identical records make a fault. The coarser the rounding, the longer real wind repeats itself."""
-    coarse_h = settings.stuck.coarse_hours
+    coarse_h, logged = settings.stuck.coarse_hours, sensor.as_logged
     if sensor.quantity == "direction":
         hours = {22.5: 7 * coarse_h, 10: 4 * coarse_h, 5: 2 * coarse_h, 1: coarse_h / 2}.get(
-            grid_step(sensor.valid, (22.5, 10, 5, 1))
+            grid_step(logged, (22.5, 10, 5, 1))
         )
     else:
-        hours = (
-            coarse_h if speed_resolution_ms(sensor.valid) else coarse_h / 4 if grid_step(sensor.valid, (0.1,)) else None
-        )
-        distinct = np.unique(sensor.valid[sensor.valid > 0][:20_000])
+        hours = coarse_h if speed_resolution_ms(logged) else coarse_h / 4 if grid_step(logged, (0.1,)) else None
+        distinct = np.unique(logged[logged > 0][:20_000])
         if hours is None and len(distinct) > 1 and np.median(np.diff(distinct)) > 0.03:
             hours = coarse_h / 4  # tenths of another unit, or a logger's own steps
     return mast.records_in(hours, 12) if hours else mast.records_in(settings.stuck.hours, 6)
@@ -147,20 +160,9 @@ def _standstill(mast: Mast, settings: Cleaning) -> None:
         if settings.icing.enabled:
             cup.flag("icing", is_stuck & cold & (repeats < long_fault))
         cup.flag("stuck", is_stuck)
-    peers = {cup.name: _other_cups(mast, cup) for cup in cups}
-    for cup in cups:
-        resting = cup.valid <= dead.rest_ms
-        rest = faults.run_lengths(resting, ~np.isnan(cup.valid))
-        others_ms = faults.run_means(resting, peers[cup.name])
-        longest_calm_h = dead.longest_calm_hours * (7 / 3 if speed_resolution_ms(cup.valid) else 1)
-        is_dead = resting & ((others_ms >= dead.wind_ms) | (rest >= mast.records_in(longest_calm_h, 6)))
-        cup.flag("dead", is_dead & (rest >= long_fault) & dead.enabled)
-        if settings.icing.enabled:
-            cup.flag(
-                "icing",
-                cold & ((resting & (peers[cup.name] >= settings.icing.wind_ms)) | _frozen_solid(mast, cup, resting)),
-            )
-        cup.flag("dead", is_dead & dead.enabled)
+    for cup, iced, stopped in [(cup, *_at_rest(mast, cup, settings, cold)) for cup in cups]:
+        cup.flag("icing", iced & settings.icing.enabled)
+        cup.flag("dead", stopped & dead.enabled)
     for vane in mast.of("direction"):
         # A vane rests in a calm, so only the records with wind count toward a fault.
         speed_ms = mast.nearest("speed", vane.level_m)[0]
@@ -175,20 +177,46 @@ def _standstill(mast: Mast, settings: Cleaning) -> None:
         vane.flag("stuck", is_stuck)
 
 
+def _at_rest(mast: Mast, cup: Sensor, settings: Cleaning, cold: Bools) -> tuple[Bools, Bools]:
+    """Of the records in which a cup rests: those in which it is iced, and those in which it should have turned."""
+    dead = settings.dead
+    resting = np.fmin(cup.valid, cup.as_logged) <= dead.rest_ms
+    if not resting.any():
+        return resting, resting
+    rest = faults.run_lengths(resting, ~np.isnan(cup.valid))
+    # A lull under a jet is over in hours. For longer rests any cup nearby is a witness.
+    others_ms = _other_cups(mast, cup)
+    sure_ms = _surely_blowing(mast, cup)
+    peers_ms = np.where((rest < mast.records_in(6)) & ~(others_ms > 3 * dead.wind_ms), sure_ms, others_ms)
+    longest_calm_h = dead.longest_calm_hours * (7 / 3 if speed_resolution_ms(cup.as_logged) else 1)
+    outlasts_calms = rest >= mast.records_in(longest_calm_h, 6)
+    stopped = resting & ((faults.run_means(resting, peers_ms) >= dead.wind_ms) | outlasts_calms)
+    # Ice can hold a cup for weeks, but only while the cold lasts.
+    is_long = stopped & (rest >= mast.records_in(_LONG_FAULT_HOURS, 6))
+    frozen = is_long & (faults.run_means(resting, cold.astype(float)) >= 0.8) & (rest < mast.records_in(30 * 24))
+    iced = cold & ((resting & (peers_ms >= settings.icing.wind_ms)) | _frozen_solid(mast, cup, resting, rest))
+    return np.where(is_long & dead.enabled, frozen, iced), stopped
+
+
 def _cold(mast: Mast, settings: Cleaning) -> Bools:
     top_m = max((cup.level_m for cup in mast.of("speed")), default=0)
     temperature_c, humidity_pct = mast.nearest("temperature", top_m)[0], mast.nearest("humidity", top_m)[0]
     return (temperature_c <= settings.icing.max_temperature_c) & ~(humidity_pct < settings.icing.min_humidity_pct)
 
 
-def _frozen_solid(mast: Mast, cup: Sensor, resting: Bools) -> Bools:
-    """Cup and vane both motionless for hours in frost. Coarse data cannot tell this from a calm."""
+def _frozen_solid(mast: Mast, cup: Sensor, resting: Bools, rest: Ints) -> Bools:
+    """A cup at rest for hours in frost: with its vane motionless too, or for longer than calms last at its height.
+
+    Coarse data cannot tell this from a calm.
+    """
     hours = mast.records_in(4, 6)
-    still = resting & (faults.repeat_lengths(cup.valid) >= hours)
-    if not still.any() or speed_resolution_ms(cup.valid):
+    still = resting & (rest >= hours)
+    if not still.any() or speed_resolution_ms(cup.as_logged):
         return np.zeros(len(resting), dtype=bool)
     temperature_c, direction_deg = (mast.nearest(name, cup.level_m)[0] for name in ("temperature", "direction"))
-    return np.asarray(still & (faults.repeat_lengths(direction_deg) >= hours) & (temperature_c <= 0))
+    motionless = (faults.repeat_lengths(cup.valid) >= hours) & (faults.repeat_lengths(direction_deg) >= hours)
+    no_calm = (rest >= mast.records_in(10, 6)) & (cup.level_m >= 30)
+    return np.asarray(still & ((motionless & (temperature_c <= 0)) | (no_calm & (temperature_c <= 1))))
 
 
 def _disagreement(mast: Mast, settings: Cleaning) -> None:

@@ -14,7 +14,7 @@ from reportgen.wording import MONTHS
 
 FLAGS = (
     *("", "source", "excluded", "range", "availability", "dead", "stuck", "icing", "spike", "disagreement"),
-    *("stray_stamp", "unmounted", "step", "drift", "unit", "misaligned"),
+    *("unmounted", "step", "drift", "unit", "misaligned"),
 )
 SCREEN_HEIGHT_M = 2.0
 

@@ -184,7 +184,7 @@ def find_faults(pairs: list[Pair], heights_m: list[float], least_size: float) ->
 
 
 def _offsets_from(pair: Pair, mean: float, means: list[tuple[Pair, float]], least_size: float) -> Iterator[Fault]:
-    """What one pair's level says, alone or with the next pair up. A fault comes with its rivals, as it may be theirs."""
+    """What one pair's level says, alone or with the next pair up. It may as well be the fault of a rival."""
 
     def fault(cup: int, others: tuple[int, ...], size: float) -> Fault:
         return Fault((cup,), others, others, False, -np.inf, np.inf, size, abs(size))
@@ -206,7 +206,7 @@ def _offsets_from(pair: Pair, mean: float, means: list[tuple[Pair, float]], leas
 def find_offsets(pairs: list[Pair], least_size: float) -> list[Fault]:
     """Cups that are off for the whole record: twins that differ, or a profile that no wind has.
 
-    A cup is blamed alone if only its absence leaves a sound profile of three cups or more. In a large fault two will do.
+    A cup is blamed alone if only its absence leaves a sound profile of three cups; for a large fault, of two.
     """
     means = [(pair, pair.ratio.mean()) for pair in pairs if Search.is_possible(pair.ratio)]
 

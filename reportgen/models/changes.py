@@ -23,7 +23,8 @@ class Swing:
 
     yearly: float
     least_daily: float
-    wander: float = 0.4  # as a multiple of the scatter from day to day
+    wander: float = 0.4  # this and the next are multiples of the scatter from day to day
+    spells: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ class Search:
         self._days = group_means(self._block, ratio.day, ratio.weight)
         scatter, day_weight = _daily_scatter(ratio)
         apart = np.abs(self._days[:, None] - self._days)
-        spells = np.exp(-apart / _SPELL_DAYS) / (1 + self._block_days / (3 * _SPELL_DAYS))
+        spells = swing.spells**2 * np.exp(-apart / _SPELL_DAYS) / (1 + self._block_days / (3 * _SPELL_DAYS))
         weather = np.diag(day_weight / weights) + spells + swing.wander**2 * np.exp(-apart / _WANDER_DAYS)
         turn = np.cos(2 * np.pi * apart / 365.25)
         seasons = swing.yearly**2 * (turn + 0.1 * (2 * turn * turn - 1))

@@ -83,11 +83,13 @@ def _weights(value: Floats, whole_day: Ints, cells: tuple[Ints, ...]) -> Floats:
 
 
 def by_sector(first_ms: Floats, second_ms: Floats, sector: Ints, count: int) -> tuple[Floats, Ints]:
-    """The mean log ratio in each sector, NaN where it has under five records, and the number of records."""
+    """The median log ratio in each sector, NaN where it has under eight records, and the number of records."""
     used = (np.maximum(first_ms, second_ms) > LEAST_MS + 1) & (np.minimum(first_ms, second_ms) > 1) & (sector < count)
     records = np.bincount(sector[used], minlength=count)
-    sums = _sums(sector[used], np.log(first_ms[used] / second_ms[used]), count)
-    return sums / np.where(records >= 5, records, np.nan), records
+    # One sort orders the sectors, and the ratios within each.
+    ordered = np.append(np.sort(100.0 * sector[used] + np.log(first_ms[used] / second_ms[used])), np.nan)
+    medians = ordered[np.cumsum(records) - (records + 1) // 2] - 100.0 * np.arange(count)
+    return np.where(records >= 8, medians, np.nan), records
 
 
 def shadow(ratio_by_sector: Floats) -> tuple[float, float]:

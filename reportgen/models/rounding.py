@@ -49,9 +49,13 @@ def grid_step(values: Floats, steps: tuple[float, ...]) -> float:
 def direction_resolution_deg(direction_deg: Floats) -> float | None:
     """The step of directions that are compass points or whole degrees, or None."""
     known = direction_deg[direction_deg > 0]
-    step = grid_step(known, (45, 22.5, 10, 5, 1))
-    # A few round values say nothing of the vane.
-    return step if step and len(np.unique(_sample(known))) >= min(180 / step, 12) else None
+    sample = _sample(known)
+    for step in (45.0, 30.0, 22.5, 15.0, 11.25, 10.0, 5.0, 1.0) if len(sample) else ():
+        # Values on a grid share one phase, even when an offset has turned them or 22.5° is written as 23.
+        in_phase = abs(np.exp(2j * np.pi * sample / step).mean()) > 0.9
+        if in_phase and len(np.unique(np.round(sample / step))) >= min(180 / step, 12):  # a few values say nothing
+            return step
+    return None
 
 
 def _places_in_step(values: Floats) -> Floats:

@@ -6,7 +6,10 @@ WITH possible AS (
     GROUP BY ALL
 ),
 levels AS (
-    SELECT DISTINCT station_id, height_m FROM channels WHERE quantity = 'speed'
+    SELECT DISTINCT station_id, coalesce(level_m, channels.height_m) AS height_m
+    FROM channels
+    LEFT JOIN sensor_periods USING (channel_key)
+    WHERE quantity = 'speed'
 ),
 measured AS (
     SELECT station_id, height_m, year, month, count(*) AS records
