@@ -49,7 +49,7 @@ def _shared_notices(files: pl.DataFrame) -> dict[str, list[str]]:
     return shared
 
 
-def assess_quality(site: Site) -> Quality:
+def assess_quality(site: Site, hub_records: pl.DataFrame | None = None, findings: tuple[object, ...] = ()) -> Quality:
     sensors = site["channels"].filter(pl.col("quantity").is_in(_SENSORS))
     sensors = sensors.sort(pl.col("quantity").cast(pl.Enum(_SENSORS)), -pl.col("height_m"), "channel_key")
     order = sensors.select("channel")
@@ -97,7 +97,7 @@ def _files(data: StationData, role: str) -> tuple[SourceFile, ...]:
 
 def _flattened(keys: dict[str, Any], prefix: str = "") -> Iterator[Setting]:
     for key, value in keys.items():
-        if key in ("exclude", "sensors"):
+        if key in ("exclude", "sensors", "metadata_periods", "clocks"):
             yield Setting(prefix + key, counted(len(value), "period" if key == "exclude" else "column"))
         elif isinstance(value, dict):
             yield from _flattened(value, f"{prefix}{key}.")
