@@ -51,6 +51,7 @@ class Case(Result, table="reliability_cases"):
 class AfterLosses(Result):
     """At the study load, after the same losses as the P50."""
 
+    case: A[str, "The one of `cases` that this is."]
     lolp: float
     lole_h: float
     eens_kwh: float

@@ -159,3 +159,14 @@ def test_the_summary_is_after_the_losses_of_its_p50():
         (0.25, 0.5), abs=1e-3
     )
     assert "After the same losses, the wind alone falls short of the load of 800 kW for 50% of the time" in text
+
+
+def test_wakes_cost_reliability_only_in_the_hours_that_have_them():
+    along_the_row = np.arange(2000) % 4 == 0
+    load(record(2000, ws_80m=np.full(2000, 8.0), wd_80m=np.where(along_the_row, 270.0, 0.0)), **RAW)
+    Path("layout.csv").write_text("name,x_m,y_m\nA,0,0\nB,400,0\n")
+    farm = FARM | {"turbine": TURBINE | {"rotor_diameter_m": 100}, "layout": {"file": "layout.csv"}}
+    farm["losses"] = {key: 0 for key in NO_LOSSES if key != "wake_pct"}
+    # The free farm gives 1,140 kW. Spread over all hours, the wakes' loss would make every one of them short.
+    found = reportgen.assess("s", **farm, demand={"load_kw": 1130})["reliability"]
+    assert (found["lolp"], found["after_losses"]["lolp"]) == approx((0, 0.25))
