@@ -1,9 +1,10 @@
 """Whether the farm pays: its cash flows at each level of energy, the debt that it can carry, and what moves them."""
 
+import math
 from dataclasses import replace
 
 from reportgen.assessment.exceedance import chance_below, exceeded_mwh
-from reportgen.assessment.site import Site, UnavailableError
+from reportgen.assessment.site import Concern, Site, UnavailableError
 from reportgen.models import finance
 from reportgen.models.finance import Loan, Terms
 from reportgen.results.energy import Energy
@@ -14,6 +15,7 @@ from reportgen.wording import listed
 
 OPEX_SHARE = 0.025  # of the capital cost, a year: 40 on 1,587 a kW in NREL's System Advisor Model
 USUAL_COVERS = {"p50": 1.35, "p90_year_10": 1.20, "p99_year_1": 1.00}
+_MOST_DEBT_COST = 0.05  # a smaller loan mends it, so it never outranks a grave doubt about the wind
 _RATE_KEYS = ("discount_pct", "debt_pct", "tax_pct")
 
 
@@ -210,3 +212,28 @@ def assess_finance(site: Site, energy: Energy, evidence: Evidence) -> Finance:
         covers=covers,
         swings=_swings(terms, loan, energy),
     )
+
+
+def raise_concerns(site: Site, found: Finance) -> None:
+    """Each costs the share by which the revenue falls short, which ranks it among the doubts about the energy."""
+    p50 = found.cases[0]
+    if p50.npv < 0:
+        needed = found.break_even_price_per_mwh
+        site.concern(
+            Concern(
+                "Finance",
+                risk="At the given price and costs, the equity does not earn its discount rate.",
+                cost=1 - found.terms.price_per_mwh / needed if needed else 1.0,
+                remedy="Seek a higher price or lower costs before spending more on the site.",
+            )
+        )
+    if failed := [cover for cover in found.covers if cover.met is False]:
+        allowed_pct = math.floor(100 * found.debt_allowed / found.capex)
+        site.concern(
+            Concern(
+                "Debt",
+                risk="The debt is larger than the lenders' usual covers allow.",
+                cost=min(1 - min(cover.debt_allowed for cover in failed) / found.debt, _MOST_DEBT_COST),
+                remedy=f"Plan on a debt of {allowed_pct}% of the capital at most." if allowed_pct else "",
+            )
+        )

@@ -1,6 +1,6 @@
 """Runs the chapters that wait for the evidence's grade, since it decides whether money may be spoken of."""
 
-from reportgen.assessment.finance import assess_finance
+from reportgen.assessment.finance import assess_finance, raise_concerns
 from reportgen.assessment.hub import Hub
 from reportgen.assessment.options import assess_options
 from reportgen.assessment.plant import Plant
@@ -29,6 +29,8 @@ def assess_investment(
         site.omitted |= dict.fromkeys(("finance", "options", "storage"), reason)
         return None, None, None
     finance = site.attempt("finance", lambda: assess_finance(site, energy, evidence))
+    if finance:
+        raise_concerns(site, finance)
     options = site.attempt("options", lambda: assess_options(site, hub, plant, energy, matching, finance is not None))
     storage = site.attempt("storage", lambda: assess_storage(site, Supply(site, hub, plant), long_term, finance))
     return finance, options, storage

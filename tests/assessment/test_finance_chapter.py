@@ -129,6 +129,7 @@ def test_a_project_that_never_pays_says_so_and_weak_evidence_is_marked():
     assert (document["finance"]["debt"], document["finance"]["debt_allowed"]) == (0, 0)
     assert "Does it pay Screening only. No: at 5 EUR/MWh and the P50, the farm never pays back" in text
     assert "none none never" in text
+    assert any("does not earn its discount rate" in risk for risk in document["verdict"]["risks"])
 
 
 def test_there_is_no_finance_at_grade_d():

@@ -55,7 +55,7 @@ def test_a_battery_that_carries_half_of_each_calm_day(monkeypatch):
     (mix,) = found["mixes"]
     assert (mix["turbines"], mix["energy_kwh"], mix["capex"]) == (1, 6000, 2000 * 1500 + 6000 * 300)
     assert mix["yearly_cost"] == approx(2000 * (1500 / 20 + 40) + 6000 * 300 * (1 / 15 + 0.02))
-    assert "With the battery, the time short is 25.0%" in text
+    assert "With the battery, the time short is 25%" in text
     assert found["spread"]["source"] == "synthetic"
     assert "30 years of synthetic wind" in text
     weak = storage_of(battery={"power_kw": 100, "round_trip": 1})
