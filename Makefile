@@ -29,6 +29,7 @@ benchmarks: $(VENV)/installed .venv-peers/installed libraries
 	@$(BIN)/python -m compileall -q reportgen
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/simulation.py
+	$(BIN)/python benchmarks/backtest.py
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/owner.py pdf
 

@@ -1,6 +1,7 @@
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -19,6 +20,7 @@ COMMANDS = [command.callback.__name__ for command in app.registered_commands]
 def test_help_has_examples(cli, command):
     ran = cli(f"{command} --help")
     assert (ran.code, f"reportgen {command}" in ran.out.split("Examples:")[1]) == (0, True)
+    assert not re.search(r"<\w+\[|\bstr\b", ran.out)
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["query", "SELECT count(*) FROM monthly_stats"]])
@@ -78,12 +80,14 @@ def test_a_folder_and_a_file_of_several_stations(cli):
         ("load s.csv --station S", 2, "only in case"),
         ("load s.csv --station ''", 2, "cannot name a station"),
         ("report ss", 1, "Did you mean 's'?"),
-        ("report s --format doc", 2, "'pdf'"),
+        ("report s --format doc", 2, "--format is 'doc'"),
+        ("report s --turbines 0", 2, "--turbines is 0"),
+        ("report s --out r.pdf", 2, "--out wants a folder"),
         ("report s --out s.csv --format json", 1, "cannot be written"),
-        ("assess more.csv --turbine V112/3451", 2, "turbine.model"),
+        ("assess more.csv --turbine V112/3451", 2, "--turbine: "),
         ("assess more.csv --reference nowhere", 2, "reference"),
-        ("assess more.csv --load-kw -5", 2, "demand.load_kw"),
-        ("assess more.csv --turbine none.wtg", 2, "turbine.curve"),
+        ("assess more.csv --load-kw -5", 2, "--load-kw is -5"),
+        ("assess more.csv --turbine none.wtg", 2, "--turbine: "),
         ("query 'SELEKT 1'", 2, "SELEKT"),
         ("query 'SELECT x FROM wind'", 2, '"x"'),
         ("query 'DELETE FROM samples'", 2, "only reads"),
