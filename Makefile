@@ -5,7 +5,7 @@ BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 MAKEFLAGS += --no-print-directory
 
-.PHONY: demo test lint docs benchmarks libraries clean
+.PHONY: demo test kills lint docs benchmarks libraries clean
 
 demo: $(VENV)/installed libraries
 	@$(BIN)/reportgen demo --quiet --out "$(CURDIR)/demo"
@@ -13,6 +13,9 @@ demo: $(VENV)/installed libraries
 test: $(VENV)/installed-dev libraries
 	@$(BIN)/python -m compileall -q reportgen
 	$(BIN)/pytest --numprocesses auto
+
+kills: $(VENV)/installed-dev
+	REPORTGEN_KILLS=200 REPORTGEN_HISTORIES=100 $(BIN)/pytest --numprocesses 2 tests/batch -k "kill_at_any or any_history"
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
@@ -31,6 +34,7 @@ benchmarks: $(VENV)/installed .venv-peers/installed libraries
 	$(BIN)/python benchmarks/simulation.py
 	$(BIN)/python benchmarks/backtest.py
 	$(BIN)/python benchmarks/scale.py
+	$(BIN)/python benchmarks/investment.py
 	$(BIN)/python benchmarks/owner.py pdf
 
 libraries: | $(VENV)/installed

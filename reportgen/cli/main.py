@@ -2,9 +2,10 @@
 
 import os
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from reportgen.cli import data, reports, series, sql
 from reportgen.cli.console import fail, output
@@ -43,6 +44,17 @@ def _root(
     """
 
 
+class _Command(TyperCommand):
+    """Its help names no Python types."""
+
+    def get_params(self, ctx: Any) -> list[Any]:
+        parameters = super().get_params(ctx)
+        for parameter in parameters:
+            if parameter.param_type_name == "argument" or getattr(parameter, "is_flag", False):
+                vars(parameter)["display_type_rich"] = lambda ctx: None
+        return parameters
+
+
 for command in (
     reports.demo,
     reports.assess,
@@ -57,7 +69,7 @@ for command in (
     data.init,
     reports.run,
 ):
-    app.command()(command)
+    app.command(cls=_Command)(command)
 
 
 def main() -> None:

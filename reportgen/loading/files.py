@@ -176,4 +176,5 @@ def stations_in(files: list[ReadFile]) -> list[str]:
 def doubts_in(files: list[ReadFile], grave: bool = False) -> list[str]:
     """The readers' guesses that could change the result. The `grave` ones have evidence against them."""
     doubts = (doubt for file in files for part in file.recordings for doubt in part.doubts)
-    return list(dict.fromkeys(doubt.text for doubt in doubts if doubt.allows != "A" or not grave))
+    # Most files name no source. The assessment raises that if the record looks like a model's.
+    return list(dict.fromkeys(d.text for d in doubts if d.allows != "A" or not (grave or d.code == "origin")))

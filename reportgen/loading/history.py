@@ -9,7 +9,7 @@ import polars as pl
 
 from reportgen.loading.channels import Channels
 from reportgen.loading.files import ReadFile
-from reportgen.loading.strays import stray_stamps
+from reportgen.loading.strays import usual_stamps
 from reportgen.loading.versions import ranked_as_before, settle_versions
 from reportgen.readers.types import TIME, Recording
 from reportgen.results.inputs import FIRST_NEW_KEY, Tables
@@ -80,7 +80,7 @@ class History:
 
     def _add(self, file: ReadFile, recording: Recording, now: datetime) -> int:
         file_id, times = self._next_id, recording.values[TIME]
-        usual = times.filter(~stray_stamps(times.dt.epoch("s").to_numpy(), recording.step_s))
+        usual = times.filter(usual_stamps(times.dt.epoch("s").to_numpy(), recording.step_s, recording.kind, now))
         channel_keys = [self.channels.key_for(channel) for channel in recording.channels]
         values = _long_values(recording, channel_keys, file_id=file_id, arrival=self._next_arrival)
         self.values[file_id] = values.select(self._no_values.columns)

@@ -1,12 +1,13 @@
 """Lays a station's values out by channel and time for cleaning, and puts the flags beside them afterwards."""
 
+from datetime import datetime
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from reportgen.cleaning.sensors import FLAGS, Mast, Sensor
-from reportgen.loading.strays import future_stamps, stray_stamps
+from reportgen.loading.strays import usual_stamps
 from reportgen.models.arrays import Floats
 
 STRAY = "stray_stamp"
@@ -15,8 +16,9 @@ STRAY = "stray_stamp"
 class Samples:
     """Of several values for one channel and time, the one that arrived last is in force."""
 
-    def __init__(self, values: pl.DataFrame, channels: list[dict[str, Any]], step_s: int, now_s: float) -> None:
-        """Stamps after `now_s` are set aside like stray ones, unless there are no others."""
+    def __init__(
+        self, values: pl.DataFrame, channels: list[dict[str, Any]], step_s: int, kind: str, now: datetime
+    ) -> None:
         times_us = values["time_utc"].to_physical()
         every_us = times_us.unique().sort().to_numpy()
         keys = np.array([row["channel_key"] for row in channels], np.int32)
@@ -35,8 +37,7 @@ class Samples:
         grid.ravel()[cells] = values["value"].to_numpy()
         suspect.ravel()[cells[values["suspect"].to_numpy()]] = True
         time_s = every_us // 1_000_000
-        self._kept = ~future_stamps(time_s, now_s) if time_s[0] <= now_s else np.ones(len(time_s), bool)
-        self._kept[self._kept] = ~stray_stamps(time_s[self._kept], step_s)
+        self._kept = usual_stamps(time_s, step_s, kind, now)
         if not self._kept.all():
             time_s, grid, suspect = (part.compress(self._kept, axis=-1) for part in (time_s, grid, suspect))
         self._sensors = [_sensor(row, channels, own) for row, own in zip(channels, grid, strict=True)]

@@ -1,9 +1,8 @@
 """Brings one station's tables up to date: adds its files, cleans it, and tells what changed."""
 
-import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 import polars as pl
@@ -65,13 +64,11 @@ def update_station(
 def _cleaned(stored: Tables, history: History, resolved: Resolved, loaded: Loaded) -> Tables:
     files, channels, notices = list(history.files.values()), history.channels.rows(), list[str]()
     site = settle_site(resolved.station_id, files, resolved.settings, notices)
-    # A model may look ahead, and a synthetic series may run on for centuries.
-    read_at = max(row["loaded_at"] for row in files).replace(tzinfo=UTC).timestamp()
-    now_s = read_at if site["kind"] == "measured" else math.inf
-    samples = Samples(pl.concat(history.values.values()), channels, site["step_s"], now_s)
+    read_at = max(row["loaded_at"] for row in files)
+    samples = Samples(pl.concat(history.values.values()), channels, site["step_s"], site["kind"], read_at)
     cleaned = clean_station(samples.mast, resolved.settings, site)
     flagged = samples.flagged()
-    if future_stamps(samples.mast.time_s, now_s).all():
+    if future_stamps(samples.mast.time_s, site["kind"], read_at).all():
         notices.append("Every time stamp lies in the future. Check the logger's clock, and --date-order.")
         loaded.warnings.append((STRAY, notices[-1]))
     notices += _note_strays(flagged, stored["samples"], history, loaded)

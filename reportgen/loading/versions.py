@@ -8,8 +8,6 @@ from typing import Any
 
 import polars as pl
 
-from reportgen.loading.strays import stray_stamps
-
 Row = dict[str, Any]
 _SAME_VALUE = ("channel_key", "time_utc", "value")
 _LEAST_COVER = 0.1  # a version with fewer of the old one's stamps than this is a new download with a slip in it
@@ -60,7 +58,7 @@ def settle_versions(
     just_gone = {row["file_id"] for row in gone if _has_just_gone(row)}
     for old, new, same in successions:
         before = values[old["file_id"]]
-        rest = _not_replaced(before, values[new["file_id"]], new, old["file_id"] in just_gone)
+        rest = _not_replaced(before, values[new["file_id"]], old, new, old["file_id"] in just_gone)
         if before.height - rest.height > same:
             notices.append(f"{new['name']}: the file has changed; its earlier values were replaced.")
         if rest.height < before.height:
@@ -72,14 +70,14 @@ def settle_versions(
     return notices
 
 
-def _not_replaced(old: pl.DataFrame, new: pl.DataFrame, facts: Row, is_last_version: bool) -> pl.DataFrame:
+def _not_replaced(old: pl.DataFrame, new: pl.DataFrame, was: Row, facts: Row, is_last_version: bool) -> pl.DataFrame:
     """Rows that the new version leaves out of its own period were deleted on purpose, and so was a stray stamp."""
     stamps, old_stamps = new["time_utc"].unique(), old["time_utc"].unique().sort()
     replaced = old_stamps.is_in(stamps.implode())
     if is_last_version and len(old_stamps):
         inside = old_stamps.is_between(facts["first_time_utc"], facts["last_time_utc"])
         if stamps.is_between(old_stamps[0], old_stamps[-1]).sum() >= _LEAST_COVER * inside.sum():
-            replaced |= inside | pl.Series(stray_stamps(old_stamps.dt.epoch("s").to_numpy(), facts["step_s"]))
+            replaced |= inside | ~old_stamps.is_between(was["first_time_utc"], was["last_time_utc"])
     return old.filter(pl.col("time_utc").is_in(old_stamps.filter(~replaced).implode()))
 
 

@@ -76,7 +76,7 @@ def test_an_unreadable_folder_fails_its_station_alone_and_nothing_counts_as_gone
     write(record(50), "b/1.csv")
     Path("a").chmod(0)
     unprivileged = ["setpriv", "--bounding-set=-dac_override,-dac_read_search", "--inh-caps=-all"] * (os.getuid() == 0)
-    ran = subprocess.run([*unprivileged, *COMMAND, "run"], capture_output=True, text=True)
+    ran = subprocess.run([*unprivileged, *COMMAND, "run", "--quiet"], capture_output=True, text=True)
     Path("a").chmod(0o755)
     assert (ran.returncode, ran.stderr.count("\n"), "Permission denied" in ran.stderr) == (1, 1, True), ran.stderr
     assert (sql("SELECT records FROM station_overview ORDER BY 1"), sql("FROM gone_files")) == ([(40,), (50,)], [])

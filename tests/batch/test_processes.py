@@ -92,35 +92,41 @@ finally:
 
 
 def test_a_kill_at_any_point_is_mended_by_the_next_run(cli):
+    """`make kills` raises their number to 200."""
+    kills, chance, before = int(os.environ.get("REPORTGEN_KILLS", "6")), random.Random(1), Path("before").absolute()
     project(rows=ROWS // 2)
     assert cli("run").code == 0
-    shutil.copy("wind.duckdb", "before.db")
+    shutil.copytree("reports", before / "reports")
+    shutil.copy("wind.duckdb", before)
     project()
-    began = time.monotonic()
-    calls = int(
-        subprocess.run([sys.executable, "-c", KILLER, "0", "run"], capture_output=True, text=True).stdout.split()[-1]
-    )
-    length_s, undisturbed, chance = time.monotonic() - began, state(), random.Random(1)
-    # One kill in each fifth of the calls, the first on a new database. The timed kills land inside calls.
-    points = [
-        *(chance.randrange(1 + calls * fifth // 5, calls * (fifth + 1) // 5) for fifth in range(5)),
-        *(chance.uniform(0.3, 0.9) * length_s for _ in range(2)),
-    ]
-    for number, point in enumerate(points):
+
+    def begin(is_first):
         start_over()
-        if number % 5:
-            shutil.copy("before.db", "wind.duckdb")
-        if isinstance(point, int):
-            assert (
-                subprocess.run([sys.executable, "-c", KILLER, str(point), "run"], capture_output=True).returncode
-                == -signal.SIGKILL
-            )
+        if not is_first:
+            shutil.copytree(before, ".", dirs_exist_ok=True)
+
+    def killed_at(call):
+        return subprocess.run([sys.executable, "-c", KILLER, str(call), "run"], capture_output=True, text=True)
+
+    calls, length_s = {}, {}
+    for is_first in (True, False):
+        begin(is_first)
+        began = time.monotonic()
+        calls[is_first], length_s[is_first] = int(killed_at(0).stdout.split()[-1]), time.monotonic() - began
+    undisturbed = state()
+    # First and later runs take turns. Two kills in three fall between calls, and the timed ones inside them.
+    for number in range(kills):
+        begin(is_first := number % 2 == 0)
+        if number % 3:
+            call = 1 + int((number + chance.random()) / kills * calls[is_first])
+            assert killed_at(call).returncode == -signal.SIGKILL
         else:
             with started(*COMMAND, "run", stderr=subprocess.DEVNULL, stdout=subprocess.DEVNULL):
-                time.sleep(point)
+                time.sleep(chance.uniform(0.2, 1) * length_s[is_first])
         check_whole((ROWS // 2, ROWS))
+        assert is_first or sql("SELECT count(*) FROM stations") == [(2,)]
         assert cli("run").code == 0
-        assert state() == undisturbed
+        assert state() == undisturbed, number
 
 
 def test_a_full_disk_loses_nothing(cli):
