@@ -93,12 +93,16 @@ def year_to_year(means_ms: Floats) -> float | None:
     )
 
 
+def signed_pct(share: float, decimals: int = 0) -> str:
+    return f"{share:+.{decimals}%}".replace("-", "−")
+
+
 def in_words(drift: Drift, history: History) -> str:
     if drift.shape == "step":
         year, month = divmod(drift.month, 12)
-        return f"a step of {np.expm1(drift.size):+.0%} around {MONTHS[month]} {history.first_year + year}"
+        return f"a step of {signed_pct(np.expm1(drift.size))} around {MONTHS[month]} {history.first_year + year}"
     known = np.flatnonzero(~np.isnan(history.log_speed))
-    return f"a trend of {np.expm1(drift.size * 120 / (known[-1] - known[0])):+.0%} a decade"
+    return f"a trend of {signed_pct(np.expm1(drift.size * 120 / (known[-1] - known[0])))} a decade"
 
 
 def _against(history: History, others: Sequence[History]) -> Drift | None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from reportgen.assessment.consistency import History, in_words
+from reportgen.assessment.consistency import History, in_words, signed_pct
 from reportgen.assessment.references import Match
 from reportgen.assessment.site import Concern, Site
 from reportgen.assessment.uncertainty import cost_of
@@ -53,7 +53,8 @@ def _overlap(found: LongTerm) -> Iterator[Concern]:
 
 def _size(found: LongTerm) -> Iterator[Concern]:
     if abs(change := found.factor - 1) > _LARGE_CORRECTION:
-        risk = f"The long-term correction is large ({change:+.1%} in speed), so the result leans on the reference."
+        size = signed_pct(change, 1)
+        risk = f"The long-term correction is large ({size} in speed), so the result leans on the reference."
         yield Concern("Long term", risk, abs(change) / 3)
 
 
