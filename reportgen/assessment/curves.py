@@ -18,7 +18,7 @@ _USUAL_BEST_CP = 0.47
 
 @dataclass(frozen=True)
 class CurveFault:
-    kind: str  # betz, rotor, speeds, nameplate or early_end
+    kind: str  # betz, rotor, speeds, nameplate, size or early_end
     finding: str  # a few words for the table of evidence
     text: str  # completes "The curve ..."
     remedy: str
@@ -86,6 +86,15 @@ def curve_faults(curve: PowerCurve, diameter_m: float | None, nameplate_kw: floa
         remedy = "Give the whole curve, or turbine.cut_out_ms to hold its last power up to the real cut-out."
         faults.append(CurveFault("early_end", "ends early", f"ends early, at {curve.cut_out_ms:g} m/s", remedy))
     return sorted(faults, key=lambda fault: (not fault.is_impossible, -fault.cost))
+
+
+def size_fault(curve: PowerCurve, hub_height_m: float) -> list[CurveFault]:
+    """With no rotor or nameplate to go by, only the tower can tell that MW were headed kW, or kW headed W."""
+    if curve.peak_kw >= 20 or hub_height_m < 60:
+        return []
+    text = f"peaks at {curve.peak_kw:g} kW, which is very little for a hub at {hub_height_m:g} m"
+    remedy = "Check the curve's unit of power and the hub height, or give turbine.rated_kw."
+    return [CurveFault("size", "small for its hub height", text, remedy, cost=0.1)]
 
 
 def fault_words(file: CurveFile) -> str:

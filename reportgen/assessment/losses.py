@@ -83,7 +83,7 @@ def _temperature(site: Site, hub: Hub, record_mwh: Floats) -> Measured | None:
     basis = (
         f"Turbines stop below {settings.min_temperature_c:g} °C and above {settings.max_temperature_c:g} °C; the "
         f"record runs from {np.nanmin(temperature_c):.0f} to {np.nanmax(temperature_c):.0f} °C."
-    )
+    ).replace("-", "−")
     return Measured(share, basis, not missing_months(hub.records["month"].filter(known), hub.step_s))
 
 

@@ -7,7 +7,15 @@ from functools import cached_property
 
 import numpy as np
 
-from reportgen.assessment.curves import USUAL_CUT_OUT_MS, CurveFault, curve_faults, power_curve, site_curve, table_words
+from reportgen.assessment.curves import (
+    USUAL_CUT_OUT_MS,
+    CurveFault,
+    curve_faults,
+    power_curve,
+    site_curve,
+    size_fault,
+    table_words,
+)
 from reportgen.assessment.hub import Hub
 from reportgen.assessment.losses import loss_table, measured_losses
 from reportgen.assessment.shear import ratio_to_hub
@@ -104,6 +112,8 @@ def _turbine(site: Site, main: Height, file: CurveFile | None) -> tuple[PowerCur
     diameter_m = file.rotor_diameter_m if file else settings.rotor_diameter_m
     nameplate_kw = file.nameplate_kw if file else settings.rated_kw
     faults = curve_faults(curve, diameter_m, nameplate_kw)
+    if not diameter_m and not nameplate_kw:
+        faults += size_fault(curve, site.hub_height_m)
     if settings.cut_out_ms is not None:  # the user has said where it ends
         faults = [fault for fault in faults if fault.kind != "early_end"]
     if nameplate_kw and curve.peak_kw > 1.0005 * nameplate_kw:
@@ -137,7 +147,7 @@ def _speed_ups(site: Site, shear: Shear) -> Floats:
     if not np.allclose(by_height, 1):
         text = f"The shear carries the wind from {site.hub_height_m:g} m to each turbine's own hub height."
         site.assume("Layout", text, "file")
-    return np.asarray(by_height * (layout.speed_ups or 1.0))
+    return np.asarray(np.round(by_height, 9) * (layout.speed_ups or 1.0))
 
 
 def _note_assumptions(site: Site, hub: Hub, plant: Plant) -> None:
@@ -214,8 +224,6 @@ def plant_for(site: Site, hub: Hub, main: Height, shear: Shear) -> Plant:
     plant = _with_wakes(site, plant, file, wind, shear)
     record_mwh = hub.weights * plant.free_kw(speed_ms, density_kgm3) * HOURS_A_YEAR / 1000
     gross_mwh = float(record_mwh.sum())
-    ends_early = any(fault.kind == "early_end" for fault in faults)
-    measured = measured_losses(
-        site, hub, record_mwh, None if ends_early else curve.cut_out_ms, file and file.restart_ms
-    )
+    cut_out_ms = None if any(fault.kind == "early_end" for fault in faults) else curve.cut_out_ms
+    measured = measured_losses(site, hub, record_mwh, cut_out_ms, file.restart_ms if file else None)
     return replace(plant, losses=loss_table(site, gross_mwh, plant.turbines, plant.wakes, measured))

@@ -66,15 +66,18 @@ def _mast_in_utm(site: Site, middle: Point, station: layout.Place) -> Point | No
 
 
 def _mast(site: Site, file: LayoutFile) -> Point | None:
-    if file.mast is not None or site.row.latitude is None or site.row.longitude is None:
+    if site.row.latitude is None or site.row.longitude is None:
+        if file.anchor:
+            where = f"latitude {file.anchor[0][0]:.2f} and longitude {file.anchor[0][1]:.2f}"
+            site.assume("Layout", f"The farm stands at {where}. --latitude and --longitude would let that be checked.")
         return file.mast
     station, middle = (site.row.latitude, site.row.longitude), (float(np.mean(file.x_m)), float(np.mean(file.y_m)))
     if file.anchor is None:
-        return _mast_in_utm(site, middle, station)
+        return file.mast or _mast_in_utm(site, middle, station)
     place, (x_m, y_m) = file.anchor
     _refuse_slips(file, place, station)
     east_m, north_m = _offset(station, place)
-    return x_m + east_m, y_m + north_m
+    return file.mast or (x_m + east_m, y_m + north_m)
 
 
 def _grid(site: Site, diameter_m: float, rose: Floats) -> Positions:
@@ -86,7 +89,7 @@ def _grid(site: Site, diameter_m: float, rose: Floats) -> Positions:
     if facing_deg is None:
         width_deg = 360 / site.row.sectors
         sectors = ((np.arange(360) + width_deg / 2) // width_deg).astype(int) % site.row.sectors
-        facing_deg, why = width_deg * int(np.bincount(sectors, rose).argmax()), "the sector with the most energy"
+        facing_deg, why = width_deg * int(np.bincount(sectors, rose).argmax()), "the sector that yields the most output"
     shape = f"{rows} rows {between_d:g} diameters apart" if rows > 1 else "one row"
     origin = f"a grid of {shape}, with {along_d:g} diameters between neighbours, facing {facing_deg:g}° ({why})"
     site.assume("Layout", f"The turbines stand on {origin}. The real ground may not allow it.", "configured")

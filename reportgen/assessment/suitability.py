@@ -140,7 +140,7 @@ def _binned(hub: Hub) -> tuple[Floats, Floats, Floats]:
     """The record as a few thousand speeds, densities and weights, so that the whole library is quick to try."""
     speed_ms, density_kgm3 = hub.long_term_speed_ms, hub.air_density_kgm3
     cell = np.ceil(speed_ms * 20).astype(int) * 100 + (density_kgm3 * 25).astype(int)
-    weights = np.bincount(cell, hub.weights)
+    weights = np.asarray(np.bincount(cell, hub.weights), dtype=float)
     held = weights > 0
     speeds_ms, densities = (np.bincount(cell, hub.weights * x)[held] / weights[held] for x in (speed_ms, density_kgm3))
     return speeds_ms, densities, weights[held]

@@ -20,6 +20,7 @@ MODEL_NAMES = {"park2": "Park2", "niayifar": "Niayifar's model", "turbopark": "T
 _LAND_TURBULENCE = 0.12
 _LEAST_WITH_DIRECTION, _ENOUGH_WITH_DIRECTION = 0.1, 0.6  # shares of the energy
 _SLOW_RECORD_ARC_DEG = 30.0
+_HEAVY_LOSS = 0.15
 
 
 @dataclass(frozen=True)
@@ -79,21 +80,20 @@ def _steps(model: str, turbines: int) -> tuple[int, float]:
     return 1 if model == "park2" or turbines <= 50 else 2 if turbines <= 100 else 3, 1.0
 
 
-def _energy_by_cell(wind: FreeWind, farm: wakes.WindFarm, speeds: int) -> dict[float, Floats]:
+def _energy_by_cell(wind: FreeWind, farm: wakes.WindFarm) -> dict[float, Floats]:
     """For each speed-up, a turbine's gross energy in each cell of the table of efficiencies."""
+    speeds = len(wakes.table_speeds(farm))
     index, weights = wakes.cells(wind.equivalent_ms, wind.direction_deg, speeds)
-    return {
-        speed_up: np.bincount(
-            index.ravel(), (weights * wind.yearly_mwh(farm.curve, speed_up)).ravel(), 361 * speeds
-        ).reshape(361, speeds)
-        for speed_up in set(farm.speed_up.tolist())
-    }
+    by_cell = {}
+    for speed_up in np.unique(farm.speed_up).tolist():
+        energy_mwh = np.bincount(index.ravel(), (weights * wind.yearly_mwh(farm.curve, speed_up)).ravel(), 361 * speeds)
+        by_cell[speed_up] = np.asarray(energy_mwh, dtype=float).reshape(361, speeds)
+    return by_cell
 
 
 def _farm_table(farm: wakes.WindFarm, tables: Floats) -> Floats:
     """The turbines' efficiencies, weighted by their free power."""
-    speed_ms = wakes.SPEED_STEP_MS * np.arange(tables.shape[2])
-    free_kw = farm.curve.rising_kw(farm.speed_up[:, None] * speed_ms) + 1e-9
+    free_kw = farm.curve.rising_kw(farm.speed_up[:, None] * wakes.table_speeds(farm)) + 1e-9
     return np.asarray(np.einsum("tds,ts->ds", tables, free_kw / free_kw.sum(axis=0)))
 
 
@@ -145,6 +145,9 @@ def _note_assumptions(site: Site, found: Wakes, turbulence_source: str, arc_deg:
     if known_share < 0.99:
         text = f"{1 - known_share:.0%} of the energy has no direction, and takes the wake loss of the rest."
         site.assume("Wakes", text, "measured")
+    if found.loss >= _HEAVY_LOSS and found.is_applied:
+        risk = f"Wakes take {found.loss:.0%} of the energy, and {found.check_loss:.0%} by another model."
+        site.concern(Concern("Wakes", risk, found.loss / 4, remedy="Try wider spacing, or fewer turbines."))
     if known_share < _ENOUGH_WITH_DIRECTION and found.is_applied:
         risk = f"The wake loss rests on directions for only {known_share:.0%} of the energy."
         site.concern(Concern("Wakes", risk, cost=found.loss / 3, remedy="Measure directions over a whole year."))
@@ -154,7 +157,7 @@ def assess_wakes(
     site: Site, wind: FreeWind, file: CurveFile | None, curve: PowerCurve, diameter_m: float, ups: Floats, shear: Shear
 ) -> tuple[Wakes, Floats]:
     """The result, and the farm's efficiency as a table for `wakes.look_up`. `ups` are the turbines' speed-ups."""
-    if not wind.yearly_mwh(curve).any():
+    if not wind.yearly_mwh(curve).any() or not wind.yearly_mwh(curve, ups.max()).any():
         raise UnavailableError("The wind never turns the turbines, so there are no wakes.")
     rose, arc_deg, known_share = _rose(site, wind, curve)
     positions = positions_for(site, diameter_m, rose)
@@ -166,18 +169,17 @@ def assess_wakes(
     thrust = _thrust(file, curve, diameter_m)
     farm = wakes.WindFarm(positions.x_m, positions.y_m, heights_m, ups, diameter_m, curve, *thrust)
     turbulence, turbulence_source = _turbulence(site, shear)
+    by_cell = _energy_by_cell(wind, farm)
 
-    def solved(model: str, steps: tuple[int, float]) -> tuple[Floats, Floats, Floats, Floats]:
+    def solved(model: str, steps: tuple[int, float]) -> tuple[Floats, Floats]:
+        """The farm's table, and each turbine's energy after wakes."""
         tables = wakes.efficiencies(farm, wakes.WakeModel(model, settings.expansion, turbulence), *steps)
         tables = wakes.with_unknown_direction(wakes.over_arc(arc_deg) @ tables, rose)
-        by_cell = _energy_by_cell(wind, farm, tables.shape[2])
-        gross = np.array([by_cell[up].sum() for up in ups])
-        net = np.array([np.vdot(by_cell[up], table) for up, table in zip(ups, tables, strict=True)])
-        return _farm_table(farm, tables), sum(by_cell.values(), np.zeros(tables.shape[1:])).sum(axis=0), gross, net
+        return _farm_table(farm, tables), np.array(list(map(np.vdot, (by_cell[up] for up in ups), tables)))
 
-    table, by_speed_mwh, gross_mwh, net_mwh = solved(settings.model, _steps(settings.model, count))
+    table, net_mwh = solved(settings.model, _steps(settings.model, count))
     check_model = "niayifar" if settings.model == "park2" else "park2"
-    check_mwh = solved(check_model, (3, 1.0))[3]
+    check_mwh, gross_mwh = solved(check_model, (3, 1.0))[1], np.array([by_cell[up].sum() for up in ups])
     turbines = _turbines(positions, farm, gross_mwh, net_mwh)
     distances_m = positions.mast_distances_m
     found = Wakes(
@@ -198,7 +200,7 @@ def assess_wakes(
         mast_y_m=positions.mast[1] if positions.mast else None,
         mast_distance_m=None if distances_m is None else float(distances_m.mean()),
         turbines=tuple(turbines),
-        by_direction=_by_direction(table, by_speed_mwh, rose),
+        by_direction=_by_direction(table, np.sum([by_cell[up].sum(axis=0) for up in ups], axis=0), rose),
     )
     if count > 1:
         _note_assumptions(site, found, turbulence_source, arc_deg, known_share)

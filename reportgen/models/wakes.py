@@ -70,7 +70,7 @@ def waked_speeds(farm: WindFarm, model: WakeModel, direction_deg: Floats, speed_
             solve(x_m, y_m, h=farm.hub_height_m, wd=directions, ws=speed_ms, return_simulationResult=False)[0]
             for directions in np.array_split(direction_deg, calls)
         ]
-    return np.maximum(np.concatenate(parts, axis=1), 0)
+    return np.asarray(np.maximum(np.concatenate(parts, axis=1), 0))
 
 
 def _solved_speeds(farm: WindFarm, step_ms: float) -> Floats:
@@ -79,6 +79,11 @@ def _solved_speeds(farm: WindFarm, step_ms: float) -> Floats:
     rated_ms = max(farm.curve.speed_reaching(0.98) / farm.speed_up.min(), first_ms)
     close_ms = np.arange(first_ms, rated_ms + 2 + step_ms, step_ms)
     return np.append(close_ms, close_ms[-1] + np.array([2, 4, 8]))
+
+
+def table_speeds(farm: WindFarm) -> Floats:
+    """The speeds at the mast that a table's columns stand for. Any higher one takes the last column."""
+    return np.arange(0, _solved_speeds(farm, 1)[-1] + SPEED_STEP_MS, SPEED_STEP_MS)
 
 
 def _interpolating(at: Floats, nodes: Floats, period: float | None = None) -> Floats:
@@ -94,13 +99,13 @@ def over_arc(arc_deg: float) -> Floats:
 
 
 def efficiencies(farm: WindFarm, model: WakeModel, direction_step_deg: int, speed_step_ms: float) -> Floats:
-    """Waked over free power, by turbine, whole degree, and each SPEED_STEP_MS from 0 at the mast.
+    """Waked over free power, by turbine, whole degree, and each of `table_speeds`.
 
     PyWake runs at the two steps given. What is interpolated between them is the share of the speed that is left, which
     is smooth where power has corners.
     """
     solved_deg, solved_ms = np.arange(0.0, 360, direction_step_deg), _solved_speeds(farm, speed_step_ms)
-    speed_ms = np.arange(0, solved_ms[-1] + SPEED_STEP_MS, SPEED_STEP_MS)
+    speed_ms = table_speeds(farm)
     if len(farm.x_m) == 1:
         return np.ones((1, 360, len(speed_ms)))
     waked_ms = waked_speeds(farm, model, solved_deg, solved_ms) / solved_ms @ _interpolating(speed_ms, solved_ms).T

@@ -180,7 +180,8 @@ def _filled(speeds_ms: tuple[float, ...], values: Cells) -> tuple[float, ...]:
     known = sorted((speed, value) for speed, value in zip(speeds_ms, values, strict=False) if value is not None)
     if not any(value for _, value in known):
         return ()
-    return tuple(np.interp(sorted(speeds_ms), *np.transpose(known), left=0).tolist())
+    at_ms, values_there = np.transpose(known)
+    return tuple(np.interp(sorted(speeds_ms), at_ms, values_there, left=0).tolist())
 
 
 def _thrust(

@@ -37,7 +37,7 @@ def _triangle(x: float, y: float, size: float) -> list[tuple[float, float]]:
 
 
 def _rose(page: Canvas, wakes: Wakes, x: float, y: float, radius: float) -> None:
-    """The energy from each 30°, with north at its top."""
+    """The turbines' output from each 30°, with north at its top."""
     shares = np.bincount(
         [int((row.direction_deg + 15) // 30) % 12 for row in wakes.by_direction],
         [row.energy_share for row in wakes.by_direction],
@@ -47,13 +47,14 @@ def _rose(page: Canvas, wakes: Wakes, x: float, y: float, radius: float) -> None
         turn = np.radians(np.linspace(start_deg, stop_deg, int((stop_deg - start_deg) / 8) + 2))
         return list(zip(x + length * np.sin(turn), y + length * np.cos(turn), strict=True))
 
-    page.line(*zip(*arc(radius, 0, 360), strict=True), FAINT, width=0.5)
+    ring = arc(radius, 0, 360)
+    page.line([east for east, _ in ring], [north for _, north in ring], FAINT, width=0.5)
     petals = [[(x, y), *arc(radius * share / shares.max(), 30 * n - 13, 30 * n + 13)] for n, share in enumerate(shares)]
     page.shapes(petals, ORANGE)
     page.line([x, x], [y, y + radius + 6], INK, width=0.7)
     page.shapes([_triangle(x, y + radius + 6, 3)], INK)
     page.label(x, y + radius + 15, "N")
-    page.label(x, y - radius - 8, f"Energy rose (ring {percent(shares.max())}%)", colour=GREY)
+    page.label(x, y - radius - 8, f"Output rose (ring {percent(shares.max())}%)", colour=GREY)
 
 
 def _loss_classes(page: Canvas, losses_pct: list[float], x: float, y: float) -> list[str]:
@@ -70,7 +71,7 @@ def _loss_classes(page: Canvas, losses_pct: list[float], x: float, y: float) -> 
 def _labels_fit(places: NDArray[np.float64], texts: list[str], lines: int) -> bool:
     apart = np.abs(places[:, None] - places)
     width_pt = FONT_PT * max(map(text_width_em, texts)) + 2
-    return bool(((apart[..., 0] < width_pt) & (apart[..., 1] < 8 + 8 * lines)).sum() == len(places))
+    return bool(((apart[..., 0] < width_pt) & (apart[..., 1] < 8 + 9 * lines)).sum() == len(places))
 
 
 def plan(page: Canvas, a: Assessment) -> None:
@@ -87,7 +88,8 @@ def plan(page: Canvas, a: Assessment) -> None:
     _rose(page, a.wakes, page.width - _PANEL_PT / 2, page.height - 60, 38)
     colours = _loss_classes(page, [100 * turbine.wake_loss for turbine in turbines], page.width - 90, page.height - 128)
     for colour in dict.fromkeys(colours):
-        page.dots(*places[np.array(colours) == colour].T, colour, size=7 if len(turbines) <= 120 else 5)
+        own = places[np.array(colours) == colour]
+        page.dots(own[:, 0], own[:, 1], colour, size=7 if len(turbines) <= 120 else 5)
     names = [label_text(turbine.name, 10) for turbine in turbines]
     losses = [f"{percent(turbine.wake_loss, 1)}%" for turbine in turbines]
     has_names = _labels_fit(places, names + losses, 2)
