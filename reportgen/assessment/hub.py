@@ -40,8 +40,10 @@ def _by_profile(site: Site, shear: Shear, main: pl.DataFrame) -> pl.DataFrame:
     for name, height_m in (("low_ms", low_m), ("high_ms", high_m)):
         table = table.join(site.levels[height_m].select("time_utc", pl.col("speed_ms").alias(name)), on="time_utc")
     pair_ms = (floats(table["low_ms"]), floats(table["high_ms"]))
-    ratios = laws.profile_ratio((low_m, high_m), pair_ms, site.main_height_m, site.hub_height_m)
-    return table.select("time_utc", hub_ms=pl.col("speed_ms") * ratios)
+    columns = {low_m: "low_ms", high_m: "high_ms", site.main_height_m: "speed_ms"}
+    from_m = min(columns, key=site.distance_to_hub)
+    ratios = laws.profile_ratio((low_m, high_m), pair_ms, from_m, site.hub_height_m)
+    return table.select("time_utc", hub_ms=pl.col(columns[from_m]) * ratios)
 
 
 def _from_main_height(site: Site, shear: Shear, main: pl.DataFrame) -> Floats:

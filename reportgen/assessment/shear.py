@@ -28,19 +28,21 @@ def _heights_m(site: Site) -> list[float]:
         raise UsageError(f"shear.heights_m names {unknown[0]:g} m, but station {site.row.station_id!r} has {have} m.")
     if wanted:
         return sorted(set(wanted))
-    covered = site.covered_heights_m
-    if covered[-1] < _MIN_HEIGHT_RATIO * covered[0]:
-        # A cup that was lost early still measures the shear better than a default does.
-        main = site.levels[site.main_height_m].select("time_utc")
-        shared = {
-            height_m: level.join(main, on="time_utc", how="semi").height for height_m, level in site.levels.items()
-        }
-        return [
-            h for h, records in shared.items() if h in covered or records * site.row.step_s >= _MIN_PART_DAYS * 86400
-        ]
+    covered, main = site.covered_heights_m, site.levels[site.main_height_m].select("time_utc")
+    # A cup that was lost early still counts if nothing else gives a shear, or nothing else is as near the hub.
+    too_close, reach = covered[-1] < _MIN_HEIGHT_RATIO * covered[0], site.distance_to_hub(site.main_height_m)
+    partial = [
+        height_m
+        for height_m, level in site.levels.items()
+        if height_m not in covered
+        and (too_close or site.distance_to_hub(height_m) < reach)
+        and level.join(main, on="time_utc", how="semi").height * site.row.step_s >= _MIN_PART_DAYS * 86400
+    ]
+    # Two such cups may never have run together, so one is taken: the nearest to the hub.
+    usable = sorted(covered + _nearest_first(partial, site.hub_height_m)[:1])
     # A lidar reaches far above and below the rotor, where the profile says little about the hub.
-    near = [height_m for height_m in covered if 0.3 <= height_m / site.hub_height_m <= 2]
-    return near if len(near) >= 3 and near[-1] >= 1.5 * near[0] else covered
+    near = [height_m for height_m in usable if 0.3 <= height_m / site.hub_height_m <= 2]
+    return near if len(near) >= 3 and near[-1] >= 1.5 * near[0] else usable
 
 
 def _concurrent(site: Site, heights_m: list[float]) -> pl.DataFrame:

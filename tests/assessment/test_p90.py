@@ -51,6 +51,14 @@ def test_a_bend_or_an_implausible_exponent_widens_the_doubt():
     assert {row["name"]: row["allows"] for row in steep["evidence"]["criteria"]}["Shear"] == "B"
 
 
+def test_a_top_cup_that_was_lost_early_still_sets_the_hubs_wind():
+    speed_ms = weibull_series(YEAR) + 0.5
+    top_ms = np.where(np.arange(YEAR) < 3000, 1.08 * speed_ms, np.nan)
+    load(record(YEAR, ws_80m=top_ms, ws_60m=speed_ms, ws_40m=0.97 * speed_ms), **RAW)
+    found = reportgen.assess("s", turbine={"hub_height_m": 80})
+    assert found["energy"]["mean_speed_ms"] == pytest.approx(1.08 * speed_ms.mean(), rel=1e-3)
+
+
 def test_hidden_heights_at_cabauw(shared):
     tower = pl.read_csv(shared / "data/backtest/cabauw.csv.gz", try_parse_dates=True, infer_schema_length=None)
     tower = tower.filter(pl.col("time").dt.year() == 2010, pl.col("time").dt.minute() == 0)
