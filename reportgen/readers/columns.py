@@ -153,7 +153,9 @@ def choose_columns(table: Table, layout: Layout, hints: Hints, taken: tuple[str,
     known = named | listed_by_format
     meanings = sifted | {name: named[name] for name in settled} | listed_by_format
     meanings = _strongest(_with_sensors(table, layout, hints, meanings))
-    if not hints.speed:
+    if hints.speed:
+        layout.doubts = [doubt for doubt in layout.doubts if doubt.code != "column"]
+    else:
         layout.notices += remarks
         _note_guesses(of_kind(meanings, Quantity.SPEED), layout)
     parents = _parents(meanings)
@@ -216,9 +218,8 @@ def settle_heights(
             basis = (
                 "the network's standard" if layout.standard_height_m else "the vane's" if height_m else "the default"
             )
-            notices.append(
-                f"No anemometer height is stated; {basis} {heights[unplaced[0]]:g} m was assumed. --height sets it."
-            )
+            text = f"No anemometer height is stated; {basis} {heights[unplaced[0]]:g} m was assumed. --height sets it."
+            notices.append(layout.guessed("height", text))
     if bare := [name for name, meaning in speeds.items() if meaning.bare_height and name not in heights]:
         notices.append(
             f"The number in {listed(bare, 4)} was taken as a height in metres; --speed COLUMN@HEIGHT sets it."

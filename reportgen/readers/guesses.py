@@ -120,7 +120,7 @@ def unit_doubts(values: dict[str, pl.Series], meanings: dict[str, Meaning], step
         return []
     mean_ms, height_m = _mean(values[top]), meaning.height_m or 10
     windy = is_too_windy(mean_ms, height_m, values[top].count() * step_s / 86400)
-    return [Doubt("unit", "The speeds state no unit; m/s was assumed.", "A"), *[too_windy(mean_ms, height_m)] * windy]
+    return [too_windy(mean_ms, height_m)] if windy else []
 
 
 def height_doubts(

@@ -9,7 +9,7 @@ from reportgen.readers.layout import Layout
 from reportgen.readers.names import letters
 from reportgen.readers.table import Table
 from reportgen.readers.times import TimeColumns, in_one_year, infer_step_s, read_clock, site_zone, to_utc, zone_in_names
-from reportgen.readers.types import TIME, BadLine, Hints, UnreadableError
+from reportgen.readers.types import TIME, BadLine, Doubt, Hints, UnreadableError
 from reportgen.wording import counted, step_words
 from reportgen.zones import offset_name
 
@@ -20,6 +20,7 @@ LINE, SPECIAL = "\0line", "\0special"
 def clock_of(table: Table, layout: Layout, hints: Hints, columns: TimeColumns) -> Clock:
     """The rows' clock readings. Rows without one leave the table."""
     clock = read_clock(table.cells, columns, hints.date_order or layout.date_order)
+    layout.doubts += [Doubt("date_order", text, "A") for text in clock.notices if "--date-order" in text]
     unread = clock.times.is_null()
     in_footer = len(unread) if unread.all() else len(unread) - 1 - (~unread).arg_true()[-1]
     in_footer = in_footer if in_footer < 200 else 0  # more are records whose dates changed their spelling

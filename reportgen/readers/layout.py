@@ -44,3 +44,8 @@ class Layout:
     zero_direction_is_calm: bool = False
     notices: list[str] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
+
+    def guessed(self, code: str, text: str) -> str:
+        """Keeps a notice of a guess as a doubt too, though nothing speaks against it yet."""
+        self.doubts.append(Doubt(code, text, "A"))
+        return text

@@ -30,6 +30,7 @@ from reportgen.readers.types import (
     TIME,
     BadLine,
     Channel,
+    Doubt,
     Hints,
     NoRowsError,
     Quantity,
@@ -75,7 +76,7 @@ def build_recordings(table: Table, layout: Layout, hints: Hints, member: str, fi
         clock, site = layout.stations.get(station or "", (layout.clock, layout.site))
         for height_m, rows in _by_height(part, meanings):
             placed = meanings if height_m is None else {n: replace(m, height_m=height_m) for n, m in meanings.items()}
-            own = replace(layout, clock=clock, site=site, source_station=station)
+            own = replace(layout, clock=clock, site=site, source_station=station, doubts=list(layout.doubts))
             recording = _recording(rows, own, hints, columns, placed, member, file_name)
             recordings.append(recording if height_m is None else _with_suffix(recording, f"@{height_m:g}"))
     return recordings
@@ -217,6 +218,19 @@ def _note_bad_lines(table: Table, notices: list[str]) -> list[BadLine]:
     return bad_lines
 
 
+def _doubts(
+    layout: Layout, values: dict[str, pl.Series], meanings: dict[str, Meaning], assumed: set[str], step_s: int
+) -> tuple[Doubt, ...]:
+    doubts = (
+        *layout.doubts,
+        *unit_doubts(values, meanings, step_s),
+        *height_doubts(values, meanings, assumed, layout),
+        *origin_doubts(layout, meanings),
+    )
+    grave = {doubt.code for doubt in doubts if doubt.allows != "A"}
+    return tuple(dict.fromkeys(doubt for doubt in doubts if doubt.allows != "A" or doubt.code not in grave))
+
+
 def _recording(
     table: Table,
     layout: Layout,
@@ -269,10 +283,5 @@ def _recording(
         notices=tuple(dict.fromkeys(notices)),
         bad_lines=tuple(bad_lines[: limits.BAD_LINES_KEPT]),
         bad_line_count=len({bad.line for bad in bad_lines}),
-        doubts=(
-            *layout.doubts,
-            *unit_doubts(values, meanings, step_s),
-            *height_doubts(values, meanings, assumed, layout),
-            *origin_doubts(layout, meanings),
-        ),
+        doubts=_doubts(layout, values, meanings, assumed, step_s),
     )

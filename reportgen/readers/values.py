@@ -140,7 +140,9 @@ def _settle_speed_units(
     unnamed = [name for name, meaning in wind.items() if not meaning.unit and not hints.unit]
     if assumed := [name for name in unnamed if found[name].unit_basis == "assumed"]:
         _check_believable(raw, assumed)
-        notices.append(f"No unit is stated for {listed(assumed, 3)}; m/s was assumed. --unit sets it.")
+        notices.append(
+            layout.guessed("unit", f"No unit is stated for {listed(assumed, 3)}; m/s was assumed. --unit sets it.")
+        )
     elif unnamed and notes_say and not basis:
         notices.append(f"The unit of {listed(unnamed, 3)}, {shared[0]}, comes from the file's own notes or format.")
     elif unnamed and (notes_say or not unknown):
