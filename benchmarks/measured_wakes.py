@@ -18,8 +18,8 @@ def wind_farm(name: str, diameter_m: float, hub_m: float) -> wakes.WindFarm:
     file = read_curve((FOLDER / f"{name}_curve.csv").read_bytes(), "curve.csv", None)
     layout = read_layout((FOLDER / f"{name}_layout.csv").read_bytes(), "layout.csv")
     x_m, y_m, ones = np.array(layout.x_m), np.array(layout.y_m), np.ones(len(layout.names))
-    thrust = np.array(file.speeds_ms), np.array(file.thrust_coefficients)
-    return wakes.WindFarm(x_m, y_m, hub_m * ones, ones, diameter_m, power_curve(file), *thrust)
+    thrust = wakes.Thrust(np.array(file.speeds_ms), np.array(file.thrust_coefficients))
+    return wakes.WindFarm(x_m, y_m, hub_m * ones, ones, diameter_m, power_curve(file), thrust)
 
 
 def efficiencies(farm: wakes.WindFarm, model: wakes.WakeModel, speed_ms: float, wander_deg: float) -> np.ndarray:

@@ -18,13 +18,14 @@ from reportgen.assessment.curves import (
 )
 from reportgen.assessment.hub import Hub
 from reportgen.assessment.losses import loss_table, measured_losses
+from reportgen.assessment.positions import positions_for
 from reportgen.assessment.shear import ratio_to_hub
 from reportgen.assessment.site import Concern, Site, UnavailableError
-from reportgen.assessment.wakes import FreeWind, assess_wakes
+from reportgen.assessment.wakes import FreeWind, assess_wakes, rose_of, thrust_curve
 from reportgen.models.arrays import Floats
 from reportgen.models.series import HOURS_A_YEAR
 from reportgen.models.turbine import PowerCurve, parametric_curve
-from reportgen.models.wakes import look_up
+from reportgen.models.wakes import WindFarm, look_up
 from reportgen.readers.turbines import CurveFile
 from reportgen.results.climate import Height
 from reportgen.results.farm import Wakes
@@ -48,6 +49,7 @@ class Plant:
     losses: tuple[Loss, ...] = ()
     wakes: Wakes | None = None
     wake_table: Floats | None = None  # the farm's efficiency by direction and speed, if it is applied
+    mast_distances_m: Floats | None = None
 
     @property
     def turbines(self) -> int:
@@ -199,9 +201,13 @@ def _with_wakes(site: Site, plant: Plant, file: CurveFile | None, wind: FreeWind
         return plant
     diameter_m = plant.facts.rotor_diameter_m
     assert diameter_m is not None  # a layout without it is refused when the files are read
-    solved = site.attempt(
-        "wakes", lambda: assess_wakes(site, wind, file, plant.curve, diameter_m, plant.speed_ups, shear)
-    )
+    rose, layout = rose_of(site, wind, plant.curve), site.extras.layout
+    positions = positions_for(site, diameter_m, rose.shares)
+    heights_m = np.array(layout.hub_heights_m(site.hub_height_m) if layout else [site.hub_height_m] * plant.turbines)
+    thrust = thrust_curve(file, plant.curve, diameter_m)
+    farm = WindFarm(positions.x_m, positions.y_m, heights_m, plant.speed_ups, diameter_m, plant.curve, thrust)
+    plant = replace(plant, mast_distances_m=positions.mast_distances_m)
+    solved = site.attempt("wakes", lambda: assess_wakes(site, wind, rose, positions, farm, shear))
     if solved is None:
         return plant
     return replace(plant, wakes=solved[0], wake_table=solved[1] if solved[0].is_applied else None)

@@ -86,7 +86,9 @@ def _grid(site: Site, diameter_m: float, rose: Floats) -> Positions:
     along_d, between_d = settings.spacing_d
     rows = settings.rows or min(max(round(math.sqrt(count * along_d / between_d)), 1), count)
     facing_deg, why = settings.facing_deg, "as configured"
-    if facing_deg is None:
+    if facing_deg is None and not rose.any():
+        facing_deg, why = 0.0, "for want of directions"
+    elif facing_deg is None:
         width_deg = 360 / site.row.sectors
         sectors = ((np.arange(360) + width_deg / 2) // width_deg).astype(int) % site.row.sectors
         facing_deg, why = width_deg * int(np.bincount(sectors, rose).argmax()), "the sector that yields the most output"

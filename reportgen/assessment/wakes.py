@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from reportgen.assessment.positions import Positions, positions_for
+from reportgen.assessment.positions import Positions
 from reportgen.assessment.shear import ratio_to_hub
 from reportgen.assessment.site import Concern, Site, UnavailableError, floats
 from reportgen.models import layout, rounding, wakes
@@ -38,14 +38,20 @@ class FreeWind:
         return np.asarray(self.weights * power_kw * HOURS_A_YEAR / 1000)
 
 
-def _rose(site: Site, wind: FreeWind, curve: PowerCurve) -> tuple[Floats, float, float]:
-    """The share of energy by whole degree, the arc that a direction stands for, and the share that has one."""
+@dataclass(frozen=True)
+class Rose:
+    shares: Floats  # of the energy, by whole degree
+    arc_deg: float  # what one direction of the record stands for
+    known_share: float  # of the energy that has a direction
+
+
+def rose_of(site: Site, wind: FreeWind, curve: PowerCurve) -> Rose:
     known, energy_mwh = ~np.isnan(wind.direction_deg), wind.yearly_mwh(curve)
     by_degree = np.bincount(np.round(wind.direction_deg[known]).astype(int) % 360, energy_mwh[known], 360)
-    share = float(by_degree.sum() / energy_mwh.sum())
     arc_deg = rounding.direction_resolution_deg(wind.direction_deg) or 1.0
     arc_deg = max(arc_deg, _SLOW_RECORD_ARC_DEG) if site.row.step_s > 3 * 3600 else arc_deg
-    return wakes.over_arc(arc_deg) @ by_degree / (by_degree.sum() or 1), arc_deg, share
+    shares = wakes.over_arc(arc_deg) @ by_degree / (by_degree.sum() or 1)
+    return Rose(shares, arc_deg, float(by_degree.sum() / (energy_mwh.sum() or 1)))
 
 
 def _turbulence(site: Site, shear: Shear) -> tuple[float, str]:
@@ -63,14 +69,13 @@ def _turbulence(site: Site, shear: Shear) -> tuple[float, str]:
     return (at_hub, "measured") if 0.02 <= at_hub <= 0.4 else (_LAND_TURBULENCE, "default")
 
 
-def _thrust(file: CurveFile | None, curve: PowerCurve, diameter_m: float) -> tuple[Floats, Floats]:
+def thrust_curve(file: CurveFile | None, curve: PowerCurve, diameter_m: float) -> wakes.Thrust:
     if file is not None and file.thrust_coefficients:
-        speed_ms, thrust = np.array(file.speeds_ms), np.array(file.thrust_coefficients)
-    else:
-        speed_ms = np.union1d(np.arange(0.5, curve.cut_out_ms, 0.5), [curve.cut_in_ms, curve.cut_out_ms])
-        thrust = generic_thrust(curve, diameter_m, speed_ms)
-    running = speed_ms <= curve.cut_out_ms
-    return speed_ms[running], thrust[running]
+        speed_ms = np.array(file.speeds_ms)
+        running = speed_ms <= curve.cut_out_ms
+        return wakes.Thrust(speed_ms[running], np.array(file.thrust_coefficients)[running])
+    speed_ms = np.union1d(np.arange(0.5, curve.cut_out_ms, 0.5), [curve.cut_in_ms, curve.cut_out_ms])
+    return wakes.Thrust(speed_ms, generic_thrust(curve, diameter_m, speed_ms), is_generic=True)
 
 
 def _steps(model: str, turbines: int) -> tuple[int, float]:
@@ -127,11 +132,11 @@ def _loss(gross_mwh: float, net_mwh: float) -> float:
     return max(round(float(1 - net_mwh / gross_mwh), 12), 0.0) if gross_mwh else 0.0
 
 
-def _note_assumptions(site: Site, found: Wakes, turbulence_source: str, arc_deg: float, known_share: float) -> None:
-    settings = site.settings.wakes
+def _note_assumptions(site: Site, found: Wakes, turbulence_source: str, rose: Rose) -> None:
+    settings, arc_deg, known_share = site.settings.wakes, rose.arc_deg, rose.known_share
     expansion = f"Park2's wakes widen by {found.expansion:g} of their length"
     if settings.source("expansion") == "default":
-        expansion += ", as is usual on land; at sea, set wakes.expansion = 0.06"
+        expansion += ", as is usual on land; wakes.expansion = 0.06 is often taken at sea"
     if "park2" in (found.model, found.check_model):
         site.assume("Wakes", f"{expansion}.", settings.source("expansion"))
     gaussian = MODEL_NAMES[found.check_model if found.model == "park2" else found.model]
@@ -154,27 +159,22 @@ def _note_assumptions(site: Site, found: Wakes, turbulence_source: str, arc_deg:
 
 
 def assess_wakes(
-    site: Site, wind: FreeWind, file: CurveFile | None, curve: PowerCurve, diameter_m: float, ups: Floats, shear: Shear
+    site: Site, wind: FreeWind, rose: Rose, positions: Positions, farm: wakes.WindFarm, shear: Shear
 ) -> tuple[Wakes, Floats]:
-    """The result, and the farm's efficiency as a table for `wakes.look_up`. `ups` are the turbines' speed-ups."""
-    if not wind.yearly_mwh(curve).any() or not wind.yearly_mwh(curve, ups.max()).any():
+    """The result, and the farm's efficiency as a table for `wakes.look_up`."""
+    if not all(wind.yearly_mwh(farm.curve, up).any() for up in (1.0, farm.speed_up.max())):
         raise UnavailableError("The wind never turns the turbines, so there are no wakes.")
-    rose, arc_deg, known_share = _rose(site, wind, curve)
-    positions = positions_for(site, diameter_m, rose)
-    if known_share < _LEAST_WITH_DIRECTION:
-        lack = "no directions" if not known_share else f"directions for only {known_share:.0%} of the energy"
+    if (share := rose.known_share) < _LEAST_WITH_DIRECTION:
+        lack = f"directions for only {share:.0%} of the energy" if share else "no directions"
         raise UnavailableError(f"The record has {lack}, so the layout's wakes cannot be modelled.")
-    count, settings, given = len(positions.names), site.settings.wakes, site.extras.layout
-    heights_m = np.array(given.hub_heights_m(site.hub_height_m) if given else [site.hub_height_m] * count)
-    thrust = _thrust(file, curve, diameter_m)
-    farm = wakes.WindFarm(positions.x_m, positions.y_m, heights_m, ups, diameter_m, curve, *thrust)
+    count, ups, settings, given = len(positions.names), farm.speed_up, site.settings.wakes, site.extras.layout
     turbulence, turbulence_source = _turbulence(site, shear)
     by_cell = _energy_by_cell(wind, farm)
 
     def solved(model: str, steps: tuple[int, float]) -> tuple[Floats, Floats]:
         """The farm's table, and each turbine's energy after wakes."""
         tables = wakes.efficiencies(farm, wakes.WakeModel(model, settings.expansion, turbulence), *steps)
-        tables = wakes.with_unknown_direction(wakes.over_arc(arc_deg) @ tables, rose)
+        tables = wakes.with_unknown_direction(wakes.over_arc(rose.arc_deg) @ tables, rose.shares)
         return _farm_table(farm, tables), np.array(list(map(np.vdot, (by_cell[up] for up in ups), tables)))
 
     table, net_mwh = solved(settings.model, _steps(settings.model, count))
@@ -192,7 +192,7 @@ def assess_wakes(
         check_loss=_loss(gross_mwh.sum(), check_mwh.sum()),
         expansion=settings.expansion,
         turbulence_intensity=turbulence,
-        thrust_is_generic=not (file and file.thrust_coefficients),
+        thrust_is_generic=farm.thrust.is_generic,
         layout=positions.origin,
         has_speed_ups=bool(given and given.speed_ups),
         closest_spacing_d=min((turbine.nearest_d for turbine in turbines if turbine.nearest_d), default=None),
@@ -200,8 +200,8 @@ def assess_wakes(
         mast_y_m=positions.mast[1] if positions.mast else None,
         mast_distance_m=None if distances_m is None else float(distances_m.mean()),
         turbines=tuple(turbines),
-        by_direction=_by_direction(table, np.sum([by_cell[up].sum(axis=0) for up in ups], axis=0), rose),
+        by_direction=_by_direction(table, np.sum([by_cell[up].sum(axis=0) for up in ups], axis=0), rose.shares),
     )
     if count > 1:
-        _note_assumptions(site, found, turbulence_source, arc_deg, known_share)
+        _note_assumptions(site, found, turbulence_source, rose)
     return found, table

@@ -15,6 +15,13 @@ _MOST_CELLS = 20_000_000  # turbines² × directions × speeds in one call, whic
 
 
 @dataclass(frozen=True)
+class Thrust:
+    speed_ms: Floats
+    coefficient: Floats
+    is_generic: bool = False
+
+
+@dataclass(frozen=True)
 class WindFarm:
     """Turbines of one type. A speed-up is a turbine's free wind over the mast's."""
 
@@ -24,8 +31,7 @@ class WindFarm:
     speed_up: Floats
     rotor_diameter_m: float
     curve: PowerCurve
-    thrust_speed_ms: Floats
-    thrust_coefficient: Floats
+    thrust: Thrust
 
 
 @dataclass(frozen=True)
@@ -48,8 +54,8 @@ def _py_wake_model(farm: WindFarm, model: WakeModel) -> Any:
     from py_wake.wind_turbines.power_ct_functions import PowerCtTabular
 
     # No thrust below the table, and its last value above it: cut-out is applied later, on the real speed.
-    speeds_ms = np.append(farm.thrust_speed_ms[0] - 1e-6, farm.thrust_speed_ms)
-    table = PowerCtTabular(speeds_ms, farm.curve.rising_kw(speeds_ms), "kW", np.append(0, farm.thrust_coefficient))
+    speeds_ms = np.append(farm.thrust.speed_ms[0] - 1e-6, farm.thrust.speed_ms)
+    table = PowerCtTabular(speeds_ms, farm.curve.rising_kw(speeds_ms), "kW", np.append(0, farm.thrust.coefficient))
     turbine = WindTurbine("turbine", farm.rotor_diameter_m, farm.hub_height_m[0], table)
     facts = {"P": 1.0, "TI": model.turbulence_intensity, "Speedup": ("i", farm.speed_up)}
     site = XRSite(xarray.Dataset(facts, {"i": np.arange(len(farm.x_m))}))
@@ -75,7 +81,7 @@ def waked_speeds(farm: WindFarm, model: WakeModel, direction_deg: Floats, speed_
 
 def _solved_speeds(farm: WindFarm, step_ms: float) -> Floats:
     """Close together while wakes cost power, and far apart once every turbine is at its peak."""
-    first_ms = max(math.ceil(farm.thrust_speed_ms[farm.thrust_coefficient > 0][0] * 2) / 2, 1)
+    first_ms = max(math.ceil(farm.thrust.speed_ms[farm.thrust.coefficient > 0][0] * 2) / 2, 1)
     rated_ms = max(farm.curve.speed_reaching(0.98) / farm.speed_up.min(), first_ms)
     close_ms = np.arange(first_ms, rated_ms + 2 + step_ms, step_ms)
     return np.append(close_ms, close_ms[-1] + np.array([2, 4, 8]))

@@ -16,7 +16,8 @@ PARK2 = wakes.WakeModel("park2", 0.09, 0.1)
 def farm(x_m, y_m, speed_up=None):
     ones = np.ones(len(x_m))
     ups = ones if speed_up is None else np.array(speed_up)
-    return wakes.WindFarm(np.array(x_m), np.array(y_m), 80 * ones, ups, 100, CURVE, np.array([3, 20]), np.full(2, 0.75))
+    thrust = wakes.Thrust(np.array([3, 20]), np.full(2, 0.75))
+    return wakes.WindFarm(np.array(x_m), np.array(y_m), 80 * ones, ups, 100, CURVE, thrust)
 
 
 def test_one_wake_by_hand():
