@@ -125,6 +125,11 @@ def _data_rows(rows: list[list[str]]) -> list[bool]:
     return is_data
 
 
+def _are_numbered(rows: list[list[str]]) -> bool:
+    firsts = [int(cells[0]) for cells in rows if cells[0].isdecimal() and len(cells[0]) < 8]
+    return len(firsts) == 3 and firsts[2] - firsts[1] == firsts[1] - firsts[0] == 1 and firsts[0] <= 1
+
+
 def _header_for(sample: list[tuple[int, str]], separator: str) -> tuple[tuple[int, ...], Header] | None:
     rows = [(number, cells) for number, line in sample if any(cells := split(line, separator))]
     is_data = _data_rows([cells for _, cells in rows])
@@ -145,6 +150,8 @@ def _header_for(sample: list[tuple[int, str]], separator: str) -> tuple[tuple[in
             number, names = rows[index]
             if separator in TOKEN:
                 names = join_units(names)
+            if len(names) == width - 1 and _are_numbered([cells for _, cells in rows[start : start + 3]]):
+                names = ["row", *names]  # R gives the rows' own numbers no name
             score = name_score(names)
             if filled(names) < max(2, 0.5 * typical_filled) and score < 20:
                 continue

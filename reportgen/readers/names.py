@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 
 from reportgen.readers.types import Quantity
 from reportgen.readers.units import UNITS, find_unit, fits
-from reportgen.readers.vocabulary import MONTH_PREFIXES, PHRASES, ROLES, TIME_ROLES, ZONE_NAMES
+from reportgen.readers.vocabulary import MONTH_PREFIXES, PHRASES, ROLES, SERVICE_SPEEDS, TIME_ROLES, ZONE_NAMES
 
 FOOT_M = 0.3048
 BOOMS_DEG = {"n": 0.0, "ne": 45.0, "e": 90.0, "se": 135.0, "s": 180.0, "sw": 225.0, "w": 270.0, "nw": 315.0}
@@ -27,7 +27,10 @@ _DURATION = re.compile(
 _IDIOMS = (
     (re.compile(r"(?<![a-z])(?:era[ _-]?5|merra(?:[ _-]?2)?)"), " reanalysis "),
     (re.compile(r"(?<![a-z])u[ _]?(?:\*|star)"), " friction "),
+    (re.compile(r"(?<![a-z/])s/n[:# ]*\d+"), " "),  # a serial number
     (re.compile(r"(?<![a-z/])s/n(?![a-z])"), " snr "),
+    (re.compile(r"(?<![a-z])los[ _](?=wind|speed|vel)|line[ _-]of[ _-]sight"), " radial "),
+    (re.compile(r"std[ _]?err?|num[ _]?pts"), " error "),
     (re.compile(r"(?<![a-z])hi (?=speed|dir|temp)|(?<=daily)[ _]?sustained|^ff[ _]x$|^ddd[ _]x$"), r" max \g<0>"),
     (re.compile(r"^low temp"), "min temp"),
     (re.compile(r"above (?:the )?(?:ground|gnd)(?: level)?|(?<![a-z])a\.?g\.?l\b|quality[ -]controlled"), " "),
@@ -134,12 +137,13 @@ def _quantity(roles: set[str], words: list[str], unit: str | None) -> tuple[Quan
     if roles & {"availability", "quality"}:
         is_share = "availability" in roles or not roles & {"temperature", "pressure", "humidity", "sd", "max", "gust"}
         return (Quantity.AVAILABILITY if is_share else None), "availability" not in roles
-    if "eastward" in roles or ("u" in words and (letter == "u" or roles & {"speed", "wind"}) and family != "share"):
+    of_wind = roles & {"speed", "wind"} and "direction" not in roles
+    if "eastward" in roles or ("u" in words and (letter == "u" or of_wind) and family != "share"):
         return (None if roles & {"sd", "max"} else Quantity.EASTWARD), False
     if (
         "northward" in roles
         or (letter == "v" and not roles & {"sd", "max"})
-        or ("v" in words and ("component" in words or roles & {"speed", "wind"}))
+        or ("v" in words and ("component" in words or of_wind))
     ):
         return (None if roles & {"sd", "max"} else Quantity.NORTHWARD), False
     directional = roles & {"direction", "winddirection"} and family != "speed"
@@ -238,6 +242,8 @@ def _parse(name: str, unit_text: str) -> tuple[Quantity | None, Meaning]:
         quantity = None if any(len(word) > 1 and word not in ROLES for word in words) else quantity
     tags = [channel, boom or "", *(f"{n:g}" for n in numbers if n < 5), *(w for w in words if w in ("a", "b"))]
     sensor = " ".join(filter(None, tags))
+    lesser = [what for role, what in _LESSER.items() if role in roles]
+    lesser += ["the same wind under a service's short name"] * bool(SERVICE_SPEEDS & set(words))
     return quantity, Meaning(
         quantity or Quantity.SPEED,
         unit,
@@ -247,7 +253,7 @@ def _parse(name: str, unit_text: str) -> tuple[Quantity | None, Meaning]:
         sensor,
         weak,
         bare_height,
-        lesser=next((what for role, what in _LESSER.items() if role in roles), ""),
+        lesser=next(iter(lesser), ""),
         is_maximum="gust" not in roles and quantity == Quantity.GUST,
     )
 

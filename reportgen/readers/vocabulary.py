@@ -7,7 +7,7 @@ _WORDS = {
         velocita snelheid hastighet hastighed nopeus predkosc rychlost starke styrke hiz hizi siddeti kecepatan kec
         kelajuan viteza sebesseg brzina hitrost скорость швидкість ταχυτητα سرعة سرعت""",
     "windspeed": """ws wspd wsp wspeed wv ff vv anem anemo anemometer anemometro anemometre cup hws sknt sped awnd wg
-        vhm wvel sfcwind wdsp wspm wsd ffam ffm fff vmed velmedia vvi middelvind medelvind keskituuli windgeschw""",
+        vhm wvel sfcwind middelvind medelvind keskituuli windgeschw""",
     "direction": """direction directions dir direc dirn drn richtung direccion direcao direccao direzione richting
         retning riktning suunta kierunek smer smjer azimuth azim bearing rumbo yon yonu arah directia irany huong
         направление напрямок διευθυνση κατευθυνση اتجاه جهت""",
@@ -45,7 +45,7 @@ _WORDS = {
         ship boat vehicle sound ti turbulence shear veer power energy density compass tilt yaw pitch nacelle
         apparent feel feels direct diffuse dni dhi normal clear net longwave reflected uv par zenith angle vapor
         vapour tendency specific absolute run error skin ground cloud ratio index gustdir previous anterior ant
-        radial los rws friction ustar moisture smd deficit crosswind headwind tailwind neutral stress variance var
+        radial rws friction ustar moisture smd deficit crosswind headwind tailwind neutral stress variance var
         covariance cov skewness kurtosis cumulated cumulative clearsky body sun toprak deniz""",
     # Of an instrument's housing, where the column is a temperature.
     "part": "upper lower",
@@ -56,6 +56,9 @@ _WORDS = {
         ortalama ort rata hava udara средняя среднее воздуха""",
 }
 ROLES = {word: role for role, words in _WORDS.items() for word in words.split()}
+# Where a table has one of these beside a speed in full words, its author has converted the one into the other.
+SERVICE_SPEEDS = frozenset(("wdsp", "wspm", "ffm", "vmed", "velmedia", "vvi"))
+ROLES |= dict.fromkeys(SERVICE_SPEEDS, "windspeed")
 
 # Scripts without spaces between words, and Vietnamese, whose words are pairs. The longest match holds.
 _PHRASES = {

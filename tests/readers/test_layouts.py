@@ -172,6 +172,17 @@ CASES = {
         vane=False,
     ),
     "hours since a date": case("time,ws,wd\nhours since 2021-03-14 02:00:00 +02,m s-1,degrees\n" + rows("{n},{s},{d}")),
+    "serial numbers in the names": case(
+        '"#","Date Time, GMT-05:00","Wind Speed, m/s (LGR S/N: 20123, SEN S/N: 204)","Wind Direction (SEN S/N: 207)"\n'
+        + rows("{n},{local:%m/%d/%Y %I:%M:%S %p},{s},{d}")
+    ),
+    "rows with numbers of their own": case('"time" "ws" "wd"\n' + rows('"{n}" "{t}" {s} {d}')),
+    "a service's column beside its conversion": case("date,wdsp,wind_speed_ms,wddir\n" + rows("{t},{kt},{s},{d}")),
+    "limits in the names": case(
+        "TimeStamp\tMeanWindSpeedUID_80.0m|Mean wind speed|L-1.00|U75.00\tDirectionUID_80.0m|Wind direction|L0.00|U360.00\n"
+        + rows("{t}\t{s}\t{d}", 10),
+        80,
+    ),
     "a long footer of sections": case(
         "Date/time,Top 1;wind_speed;Avg,Top 1;wind_speed;Count,Vane;wind_direction;Avg,D1;Avg,V;Avg,addr\n"
         + rows("{t},{s},600,{d},{n}0,12.{n},{n}", 10)
