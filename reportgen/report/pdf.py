@@ -24,7 +24,7 @@ _RENDERING = Lock()  # Pango's state is shared by all threads
 # If a line fits but for its last space, WeasyPrint breaks it after the first word.
 _SPACE_ENDING_A_BLOCK = re.compile(r"[ \n]+(?=</(?:p|dd|li|td|div|caption|figcaption)>)")
 # Pango breaks a line after a slash. Only running text matches: none in a tag, and none in an override's SVG.
-_AMOUNT_WITH_SLASH = re.compile(r"\d[\d,.]* (?:m/s|W/m²|kg/m³)(?=[^<>]*<(?!/text|/?tspan))")
+_AMOUNT_WITH_SLASH = re.compile(r"\d[\d,.]* (?:m/s|W/m²|kg/m³|[A-Z]{3}/[kM]Wh?)(?=[^<>]*<(?!/text|/?tspan))")
 _INSTALL_COMMANDS = {
     "apt-get": "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0",
     "dnf": "sudo dnf install pango",

@@ -1,5 +1,6 @@
 import re
 import shutil
+import subprocess
 from pathlib import Path
 
 import polars as pl
@@ -42,3 +43,10 @@ def test_on_a_phone_the_index_shows_its_warnings_and_links(cli):
             boxes = [item.bounding_box() for item in page.locator(".warning, .files a").all()]
             assert len(boxes) >= 3
             assert all(0 <= box["x"] < box["x"] + box["width"] <= width for box in boxes), width
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not installed")
+def test_each_label_of_the_cover_and_the_summary_stands_beside_its_text(demo):
+    command = ["pdftotext", "-l", "2", "-layout", demo / "demo/demo.pdf", "-"]
+    text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert all(re.search(line, text) for line in ("Station +demo", "Evidence +Grade", "How sure +The", "Figure 1"))
