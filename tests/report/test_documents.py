@@ -39,7 +39,7 @@ def test_the_demo_shows_every_chapter_and_is_labelled(demo):
     assert all(
         words in pages[1] for words in ("wind site", "P50", "P90", "How reliable", "Main risks", "What to do next")
     )
-    assert 15 <= len(pages) <= 40
+    assert 15 <= len(pages) <= 30
     assert path.stat().st_size < 5e6
     assert not STRAY.search("\n".join(pages))
     assert all(f"Page {n} of {len(pages)}" in text for n, text in enumerate(pages[1:], 2))
@@ -51,7 +51,7 @@ def test_the_demo_shows_every_chapter_and_is_labelled(demo):
         for entry in reader.outline[1]
         if not isinstance(entry, list)
     }
-    assert "Reliability of supply" in pages[chapters["8 Reliability of supply"] - 1]
+    assert "Reliability of supply" in pages[chapters["10 Reliability of supply"] - 1]
     assert {str(page) for title, page in chapters.items() if title != "Contents"} <= set(re.findall(r"\d+", pages[2]))
     assert len(reader.pages[2]["/Annots"]) >= 16
 
@@ -180,7 +180,7 @@ PUBLIC_FILES = [
 
 @pytest.mark.parametrize("name", PUBLIC_FILES)
 def test_every_public_file_gives_a_report(shared, cli, name):
-    ran = cli("assess --station s --format html,json", shared / "data" / name)
+    ran = cli("assess --station s --verbose --format html,json", shared / "data" / name)
     assert ran.code == 0, ran.err
     assert all(item["text"] in ran.err for item in check_report("s")["assumptions"] if item["topic"] != "Reading")
 

@@ -50,3 +50,11 @@ def test_each_label_of_the_cover_and_the_summary_stands_beside_its_text(demo):
     command = ["pdftotext", "-l", "2", "-layout", demo / "demo/demo.pdf", "-"]
     text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert all(re.search(line, text) for line in ("Station +demo", "Evidence +Grade", "How sure +The", "Figure 1"))
+
+
+def test_each_link_to_an_appendix_names_its_letter(demo):
+    html = (demo / "demo/demo.html").read_text()
+    letters = dict(re.findall(r'<h2 id="(\w+)"><span class="number">([A-Z])<', html))
+    links = re.findall(r'<a href="#(\w+)">Appendix ([A-Z])<', html)
+    assert len(links) >= 3
+    assert links == [(anchor, letters[anchor]) for anchor, _ in links]
