@@ -1,7 +1,7 @@
 """Runs the chapters for one station, each on what the earlier ones found."""
 
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
 
 import polars as pl
@@ -19,6 +19,7 @@ from reportgen.assessment.origin import question_origin
 from reportgen.assessment.plant import plant_for
 from reportgen.assessment.quality import assess_quality, note_data_assumptions, provenance
 from reportgen.assessment.reliability import assess_reliability
+from reportgen.assessment.sensors import OpenSql, screen_sensors
 from reportgen.assessment.shear import assess_shear
 from reportgen.assessment.site import Site
 from reportgen.assessment.suitability import assess_extremes, assess_matching
@@ -27,11 +28,8 @@ from reportgen.assessment.validation import assess_synthesis
 from reportgen.assessment.verdict import Findings, assess_verdict
 from reportgen.errors import DataError
 from reportgen.results.assessment import SCHEMA_VERSION, Assessment, Omission
-from reportgen.results.inputs import SeriesSql, StationRow
 from reportgen.results.shear import Shear
 from reportgen.version import __version__
-
-OpenSql = Callable[[StationRow, pl.DataFrame], AbstractContextManager[SeriesSql]]
 
 
 @contextmanager
@@ -53,9 +51,11 @@ def assess_station(site: Site, open_sql: OpenSql, issued_at: datetime) -> tuple[
     for topic, text in site.extras.notices:
         site.assume(topic, text, "file")
         site.warnings.append(text)
+    faults = screen_sensors(site, open_sql)
     with at_hub(site, open_sql) as (shear, hub):
         question_origin(site)
         question_archive(site)
+        quality = assess_quality(site, hub.records, faults)
         counts = site.attempt("markov", lambda: count_chains(site, hub))
         heights = assess_heights(site)
         main = next(height for height in heights if height.height_m == site.main_height_m)
@@ -81,7 +81,6 @@ def assess_station(site: Site, open_sql: OpenSql, issued_at: datetime) -> tuple[
         else:
             site.omitted["synthesis"] = site.omitted["markov"]
         hub_wind = hub.hourly.frame.select("height_m", "time_local", "speed_ms", "direction_deg")
-    quality = assess_quality(site)
     site.warnings += [concern.risk for concern in site.concerns if concern.allows != "A"]
     side_files = (item for item in site.assumptions if item.topic in ("Turbine", "Layout") and item.source == "default")
     site.warnings += [item.text for item in side_files] if site.settings.turbine.curve or site.extras.layout else []

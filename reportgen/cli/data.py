@@ -108,6 +108,7 @@ def load(
     local_timezone: o.LocalTimezone = None,
     cleaning_log: o.CleaningLog = None,
     clean: o.Clean = None,
+    corrections: o.Corrections = None,
     db: o.Db = None,
     config: o.Config = None,
     wait: o.Wait = None,

@@ -71,6 +71,10 @@ LocalTimezone = Annotated[
 CleaningLog = Annotated[
     Path | None, _option("--cleaning-log", "FILE", "Periods to leave out: Sensor, Start, Stop, Reason.", _SITE)
 ]
+Corrections = Annotated[
+    bool | None,
+    _option("--corrections/--no-corrections", None, "Apply the sensors' slopes and offsets. Default: yes.", _SITE),
+]
 Clean = Annotated[
     bool | None, _option("--clean/--no-clean", None, "Apply the automatic cleaning rules. Default: yes.", _SITE)
 ]
@@ -123,6 +127,7 @@ _KEYS = {
     "local_timezone": "local_timezone",
     "cleaning_log": "cleaning.log",
     "clean": "cleaning.enabled",
+    "corrections": "cleaning.corrections",
     "reference": "reference",
     "turbine": "turbine.model",
     "turbines": "turbine.count",

@@ -103,7 +103,7 @@ def _tab(site: Site, records: pl.DataFrame, listener: Listener) -> str:
     if rose.is_empty():
         raise UnavailableError("a .tab file needs directions, and no record has a valid one.")
     counts = np.zeros((max(int(rose["lower_ms"].sort()[-1]) + 1, 30), site.row.sectors))
-    counts[rose["lower_ms"].cast(pl.Int32).to_numpy(), rose["sector"].to_numpy()] = rose["records"].to_numpy()
+    counts[rose["lower_ms"].cast(pl.Int32).to_numpy(), rose["sector"].to_numpy()] = rose["spread_records"].to_numpy()
     calms = int((records["speed_ms"] <= site.row.calm_ms).sum())
     directed, blowing = counts.sum(), records.height - calms
     counts[0] += calms * counts.sum(axis=0) / blowing  # the format has no place for calms but the lowest bin

@@ -58,6 +58,7 @@ def update_station(
     tables = _cleaned(stored, history, resolved, loaded)
     _note_overlaps(tables, history, loaded)
     _note_flags(stored, tables, loaded)
+    _note_findings(stored["finding_records"], tables["finding_records"], loaded)
     return tables
 
 
@@ -132,6 +133,16 @@ def _note_overlaps(tables: Tables, history: History, loaded: Loaded) -> None:
             "The file loaded last holds; the view `conflicts` lists them."
         )
         loaded.warnings.append(("conflict", text))
+
+
+def _note_findings(before: pl.DataFrame, found: pl.DataFrame, loaded: Loaded) -> None:
+    """A finding is warned of once, though its dates and size may shift as more data arrive."""
+    for row in found.iter_rows(named=True):
+        same = pl.col("channel").eq_missing(row["channel"]) & (
+            (pl.col("kind") == "glitch") == (row["kind"] == "glitch")
+        )
+        if before.filter(same, pl.col("start_utc") < row["stop_utc"], pl.col("stop_utc") > row["start_utc"]).is_empty():
+            loaded.warnings.append(("sensor_finding", row["text"]))
 
 
 def _flag_counts(tables: Tables, after: datetime = datetime.min) -> list[tuple[str, str, int]]:

@@ -47,6 +47,7 @@ class StationRow:
     notices: list[str]
     settings: str
     digest: str
+    direction_step_deg: float | None
 
     @classmethod
     def of(cls, row: Mapping[str, Any]) -> Self:

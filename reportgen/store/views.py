@@ -32,16 +32,24 @@ _REPORT_VIEWS = {
     "flag_summary": ("*", "channel, flag"),
     "gaps": ("*", "height_m, start_local"),
     "conflicts": ("count(*) AS conflicts", "1"),
+    "filled_wind": ("*", "height_m, time_utc"),
+    "findings": ("*", "start_utc, channel, kind"),
+    "sensor_history": ("*", "channel, start_utc"),
+    "sensor_ratios": ("*", "channel, other, year, month, sector_deg"),
+    "flagged_days": ("*", "channel, day, flag"),
+    "icing": ("*", "year, month"),
     "channels": ("*", "channel_key"),
     "source_files": ("*", "file_id"),
 }
+_ONLY = {"filled_wind": "filled_from_m IS NOT NULL"}  # its other rows are those of wind
 _REFERENCE_VIEWS = {"wind": "height_m, time_utc, speed_ms, direction_deg, year, month", "source_files": "*"}
-SERIES_VIEWS = ("wind", "turbulence", "channels", "source_files")
+SERIES_VIEWS = ("wind", "filled_wind", "turbulence", "channels", "source_files")
 _spare: list[Database] = []
 
 
 def _read_view(database: Database, name: str, columns: str, station_id: str) -> pl.DataFrame:
-    frame = database.frame(f"SELECT {columns} FROM {name} WHERE station_id = {quoted_text(station_id)}")
+    wanted = f"station_id = {quoted_text(station_id)} AND {_ONLY.get(name, 'true')}"
+    frame = database.frame(f"SELECT {columns} FROM {name} WHERE {wanted}")
     keys = [key for key in _REPORT_VIEWS[name][1].split(", ") if key in frame.columns]
     return frame.sort(keys) if keys and not frame.is_sorted(keys) else frame
 
