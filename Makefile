@@ -34,6 +34,8 @@ benchmarks: $(VENV)/installed .venv-peers/installed libraries
 	$(BIN)/python benchmarks/simulation.py
 	$(BIN)/python benchmarks/backtest.py
 	$(BIN)/python benchmarks/scale.py
+	$(BIN)/python benchmarks/wakes.py
+	$(BIN)/python benchmarks/measured_wakes.py
 	$(BIN)/python benchmarks/investment.py
 	$(BIN)/python benchmarks/owner.py pdf
 

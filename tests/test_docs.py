@@ -79,7 +79,7 @@ def test_every_key_is_documented():
             for inner in _models_in(field.annotation):
                 yield from keys(inner)
 
-    text = PAGES["project-file.md"] + PAGES["cleaning.md"]
+    text = "".join(PAGES[f"{page}.md"] for page in ("project-file", "cleaning", "farm", "finance", "storage"))
     assert {
         key for key in (*keys(Options), *keys(StationSettings)) if not re.search(rf"`\[?{key}]?`|{key} =", text)
     } == set()
