@@ -1,7 +1,7 @@
 """Checks the site's record against its references, for what no ratio between its own sensors can show."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import cached_property
 
@@ -11,16 +11,13 @@ import polars as pl
 from reportgen.assessment.site import Site, floats
 from reportgen.models import bearings, ratios
 from reportgen.models.arrays import Floats
-from reportgen.models.changes import Change, Search, Swing, unit_like
+from reportgen.models.changes import REFERENCE_SWING, Change, Search, change_against_reference, unit_like
 from reportgen.models.shear import speed_ratio
 from reportgen.results.inputs import StationData
 from reportgen.results.quality import Finding
 from reportgen.wording import MONTHS, listed
 
-_SWING = Swing(yearly=0.03, least_daily=0.02, wander=0.08, spells=0.5)
 _LEAST_DAYS, _LEAST_CORRELATION = 60, 0.7
-_LASTING_SCORE, _EPISODE_SCORE = 4.5, 6.5  # in standard errors
-_LEAST_SIZE, _LEAST_SIZE_DAYS = 0.05, 5.0
 _PLAIN_SIZE = 0.3  # from here on the site's own means tell whether it is the site that changed
 _CLEAR_ODDS = 3.0  # a logarithm
 _OFFSET_DEG, _TURN_DEG, _LEAST_TURNED_DAYS = 70.0, 30.0, 21
@@ -91,7 +88,14 @@ class Comparison:
 
     @cached_property
     def search(self) -> Search:
-        return Search(self.ratio, _SWING)
+        return Search(self.ratio, REFERENCE_SWING)
+
+    @cached_property
+    def turned(self) -> tuple[Floats, Floats]:
+        """The days with a steady wind, and how far the site's direction lies clockwise of the reference's."""
+        apart_deg = floats(self.days["direction_deg"] - self.days["direction_deg_reference"])
+        known = ~np.isnan(apart_deg) & (self.speeds_ms[0] > 3)
+        return self.day[known], apart_deg[known]
 
     @property
     def expected(self) -> float:
@@ -122,26 +126,6 @@ def _change_of(site: Site, finding: Finding) -> Change:
     return Change(start_day, stop_day if finding.kind == "drift" else start_day, stop_day)
 
 
-def _sought(comparison: Comparison) -> Change | None:
-    """The plainest change that is too large and too long for weather."""
-    search = comparison.search
-    for _ in range(3):
-        change, score = search.best()
-        if score < _LASTING_SCORE:
-            break
-        change = search.dated(change)
-        size, inside = abs(search.size(change)[0]), change.shape(search.ratio.day) > 0
-        days = int(inside.sum() if change.is_drift else min(inside.sum(), (~inside).sum()))
-        is_lasting = np.isinf(change.stop_day) and days >= _LEAST_DAYS
-        if size >= _LEAST_SIZE and (is_lasting or (score >= _EPISODE_SCORE and days * size >= _LEAST_SIZE_DAYS)):
-            return change
-        rest = (change.start_day, change.stop_day) if inside.mean() < 0.5 else (-np.inf, change.start_day)
-        if not Search.is_possible(ratio := search.ratio.without(*rest)):
-            break
-        search = Search(ratio, _SWING)
-    return None
-
-
 def _is_the_sites(comparison: Comparison, change: Change, size: float) -> bool:
     """Whether a large change shows in the site's own means, and not in the reference's."""
     inside = change.shape(comparison.day) > 0.5
@@ -150,7 +134,9 @@ def _is_the_sites(comparison: Comparison, change: Change, size: float) -> bool:
 
 
 def _all_cups(site: Site, comparisons: list[Comparison]) -> Finding | None:
-    first, change = next(((own, change) for own in comparisons if (change := _sought(own))), (None, None))
+    first, change = next(
+        ((own, change) for own in comparisons if (change := change_against_reference(own.search))), (None, None)
+    )
     if first is None or change is None:
         return None
     size = first.search.size(change)[0]
@@ -211,11 +197,20 @@ def _tie_broken(site: Site, finding: Finding, reference: StationData) -> Finding
     return Finding.of(vars(finding), **changes, left_out=True, is_certain=not doubt, source="reference")
 
 
+def _vane_borne_out(site: Site, finding: Finding, comparison: Comparison) -> Finding:
+    """Of two vanes far apart, one was chosen for want of proof. The reference may supply it."""
+    (day, apart_deg), period = comparison.turned, _change_of(site, finding)
+    during_deg = apart_deg[period.shape(day) > 0]
+    if len(during_deg) < 10 or abs(finding.size) < 60 or abs(bearings.mean_deg(during_deg)) > abs(finding.size) / 4:
+        return finding
+    what, name = finding.text.partition(". The mast")[0], comparison.reference.row.station_id
+    return replace(finding, is_certain=True, text=f"{what}, and {name} sides with the latter; that period is left out.")
+
+
 def _directions(site: Site, comparison: Comparison) -> Iterator[Finding]:
-    days = comparison.days.with_columns(at=comparison.day).drop_nulls().filter(pl.col("speed_ms") > 3)
-    apart_deg = floats(days["direction_deg"] - days["direction_deg_reference"])
-    for turn in bearings.turns(floats(days["at"]), apart_deg, _OFFSET_DEG, _TURN_DEG, _LEAST_TURNED_DAYS)[:2]:
-        during = days["at"].is_between(turn.start_day, turn.stop_day, "left").to_numpy()
+    day, apart_deg = comparison.turned
+    for turn in bearings.turns(day, apart_deg, _OFFSET_DEG, _TURN_DEG, _LEAST_TURNED_DAYS)[:2]:
+        during = (day >= turn.start_day) & (day < turn.stop_day)
         # A valley turns the wind too, but by another angle for each direction.
         if np.mean(np.abs(bearings.signed(apart_deg[during] - bearings.mean_deg(apart_deg[during]))) < 25) >= 0.7:
             start, stop, when = _period(site, turn.start_day, turn.stop_day)
@@ -239,6 +234,8 @@ def cross_check(site: Site, findings: list[Finding]) -> list[Finding]:
         is_open = finding.kind in ("step", "drift", "unit") and not finding.left_out
         if is_open and finding.channel:
             settled.append(_tie_broken(site, finding, first.reference))
+        elif finding.kind == "misaligned" and finding.left_out and not finding.is_certain:
+            settled.append(_vane_borne_out(site, finding, first))
         elif not is_open or np.isinf(first.search.size(_change_of(site, finding))[1]):
             settled.append(finding)  # a change on all cups is judged anew below, if the reference covers it
     known = [own for own in settled if own.kind in ("step", "drift", "unit") and own.channel]

@@ -111,12 +111,13 @@ def _report_offset(audit: Audit, series: list[Series], fault: Fault) -> None:
     unit = unit_like(fault.size, 0.06)
     text = f"{cup.name} reads {_amount(fault)} throughout, against what {others} would suggest"
     text += f", as if {unit} and m/s were mixed up" if unit else ""
-    text += ". The mast cannot tell which is wrong." if fault.rivals else "; it is left out."
+    text += ". The mast cannot tell which of them is wrong." if fault.rivals else "; it is left out."
     if not fault.rivals:
         for own in series[fault.cups[0]].cups:
             own.flag("unit" if unit else "step", audit.mast.during(-np.inf, np.inf))
     size, is_clear = float(np.expm1(fault.size)), not fault.rivals
-    doubt = 0.0 if is_clear else abs(fault.size) / 2
+    # A bend in the profile takes twice as large a fault in the cup at either end.
+    doubt = 0.0 if is_clear else abs(fault.size) * len(fault.rivals) * 0.6
     audit.findings.append(
         Finding("unit" if unit else "offset", cup, -np.inf, np.inf, size, text, is_clear, is_clear, doubt)
     )

@@ -43,8 +43,10 @@ def fill_gaps(wind: pl.DataFrame, step_s: int, is_enabled: bool) -> pl.DataFrame
     first_s = int(wind["time_utc"].dt.epoch("s").to_numpy().min())
     places = {h: (level["time_utc"].dt.epoch("s").to_numpy() - first_s) // step_s for h, level in levels.items()}
     most, steps = max(map(len, places.values())), max(int(own[-1]) for own in places.values()) + 1
+    is_measured = np.zeros(steps, dtype=bool)
+    is_measured[np.concatenate(list(places.values()))] = True
     for height_m, level in levels.items():
-        if level.height < _LEAST_COVERAGE * most:
+        if not _LEAST_COVERAGE * most <= level.height < np.count_nonzero(is_measured):
             continue
         target_ms = np.full(steps, np.nan)
         target_ms[places[height_m]] = level["speed_ms"].to_numpy()

@@ -2,12 +2,24 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from reportgen.cleaning.sensors import Mast, Sensor, local_day, utc_times
 from reportgen.models.arrays import Floats, Ints
+
+_RATIO_COLUMNS = {
+    "channel": str,
+    "other": str,
+    "are_twins": bool,
+    "year": int,
+    "month": int,
+    "sector_deg": float,
+    "records": int,
+    "ratio": float,
+}
 
 
 @dataclass(frozen=True)
@@ -31,7 +43,7 @@ class Audit:
     utc_offset_s: int
     notices: list[str]
     findings: list[Finding] = field(default_factory=list)
-    ratios: list[pl.DataFrame] = field(default_factory=list)  # rows of the view `sensor_ratios`
+    ratios: list[dict[str, Any]] = field(default_factory=list)  # rows of the view `sensor_ratios`
 
     @cached_property
     def _hour_starts(self) -> Ints:
@@ -100,15 +112,10 @@ class Audit:
 
     def note_ratios(self, first: Sensor, second: Sensor, ratio: Floats, records: Ints, **keys: Ints | Floats) -> None:
         """`ratio` is a logarithm, and `keys` are the sector, or the year and month."""
-        rows = pl.DataFrame({"records": records, "ratio": np.exp(ratio)} | keys).filter(records > 0)
-        self.ratios.append(
-            rows.drop_nans("ratio").with_columns(
-                channel=pl.lit(first.name), other=pl.lit(second.name), are_twins=first.level_m == second.level_m
-            )
-        )
+        pair = {"channel": first.name, "other": second.name, "are_twins": first.level_m == second.level_m}
+        columns = {"records": records, "ratio": np.exp(ratio)} | keys
+        for at in np.flatnonzero((records > 0) & ~np.isnan(ratio)):
+            self.ratios.append(pair | {name: values[at].item() for name, values in columns.items()})
 
     def ratio_table(self) -> pl.DataFrame:
-        texts, numbers = ("channel", "other"), ("year", "month", "records")
-        schema = dict.fromkeys(texts, pl.String()) | {"are_twins": pl.Boolean()} | dict.fromkeys(numbers, pl.Int64())
-        empty = pl.DataFrame(schema=schema | dict.fromkeys(("sector_deg", "ratio"), pl.Float64()))
-        return pl.concat([empty, *self.ratios], how="diagonal_relaxed")
+        return pl.DataFrame(self.ratios, _RATIO_COLUMNS)

@@ -21,11 +21,18 @@ def _excess_ms(cup: Sensor, before: int, after: int) -> float:
     return float(np.nanmean(inside) - np.nanmean(sides))
 
 
+def _gust_margins_ms(mast: Mast, cup: Sensor, run: slice) -> Floats:
+    """How far the gusts lie above the means, less a tolerance: of this cup, or else of one that has gusts."""
+    for own in (cup, *mast.of("speed")):
+        if gust := mast.child(own, "gust"):
+            return gust.valid[run] - 0.9 * own.valid[run]
+    return np.full(1, np.nan)
+
+
 def _verdict(mast: Mast, cup: Sensor, before: int, after: int, jump_ms: float) -> str:
     """glitch, odd (nothing speaks for or against it), or wind."""
     run, excess_ms = slice(before + 1, after), _excess_ms(cup, before, after)
-    speed_ms, gust = float(np.nanmean(cup.valid[run])), mast.child(cup, "gust")
-    gusts_ms = np.full(1, np.nan) if gust is None else gust.valid[run] - 0.9 * cup.valid[run]
+    speed_ms, gusts_ms = float(np.nanmean(cup.valid[run])), _gust_margins_ms(mast, cup, run)
     if excess_ms > 0 and (gusts_ms < -0.5).sum() > len(gusts_ms) / 2:  # no mean exceeds its own gust
         return "glitch"
     others = [own for own in mast.of("speed") if own is not cup and not np.isnan(own.valid[run]).all()]
@@ -65,8 +72,10 @@ def find_glitches(audit: Audit, rule: Spike) -> None:
     longest, cups, odd = mast.records_in(_LONGEST_HOURS), mast.of("speed"), {}
     rejected = []
     for cup in cups:
-        peers_ms = mast.highest([other for other in cups if other is not cup])
-        found = faults.speed_spikes(cup.valid, mast.time_s, mast.step_s, rule.speed_ms, peers_ms)
+        found = np.zeros(len(cup.valid), dtype=bool)
+        if (np.diff(cup.valid) > rule.speed_ms).any():
+            peers_ms = mast.highest([other for other in cups if other is not cup])
+            found = faults.speed_spikes(cup.valid, mast.time_s, mast.step_s, rule.speed_ms, peers_ms)
         for before, after in faults.bursts(
             cup.valid, mast.time_s, rule.speed_ms / 3, longest, (longest + 2) * mast.step_s
         ):

@@ -7,18 +7,15 @@ import numpy as np
 from reportgen.cleaning.cups import audit_cups
 from reportgen.cleaning.findings import Audit
 from reportgen.cleaning.glitches import find_glitches
-from reportgen.cleaning.sensors import Mast, Sensor
+from reportgen.cleaning.sensors import Mast
 from reportgen.cleaning.shadows import find_shadows
+from reportgen.cleaning.standstills import find_standstills
 from reportgen.cleaning.units import find_unit_change
 from reportgen.cleaning.vanes import audit_vanes
 from reportgen.models import faults
-from reportgen.models.arrays import Bools, Floats, Ints
-from reportgen.models.rounding import grid_step, speed_resolution_ms
+from reportgen.models.arrays import Bools
 from reportgen.settings.cleaning import Cleaning, Exclusion
 from reportgen.wording import counted, listed
-
-_LONG_FAULT_HOURS = 72  # a sensor out for this long is dead or stuck, whatever the weather
-_STILL_VANE_SD_DEG = 0.5
 
 
 def apply_rules(audit: Audit, settings: Cleaning, is_modelled: bool) -> None:
@@ -38,7 +35,7 @@ def apply_rules(audit: Audit, settings: Cleaning, is_modelled: bool) -> None:
     if not is_modelled:  # a weather model has no sensors to fail
         _availability(mast, settings)
         _weather(mast, settings)
-        _standstill(mast, settings)
+        find_standstills(mast, settings)
         find_glitches(audit, settings.spike)
         audit_vanes(audit, settings.alignment)
         audit_cups(audit, settings.calibration)
@@ -114,109 +111,6 @@ def _weather(mast: Mast, settings: Cleaning) -> None:
             if settings.stuck.enabled and quantity == "temperature":
                 limit = mast.records_in(3 * settings.stuck.coarse_hours, 12)
                 sensor.flag("stuck", faults.repeat_lengths(sensor.valid) >= limit)
-
-
-def _other_cups(mast: Mast, cup: Sensor) -> Floats:
-    """The highest speed of the other cups; one far above or below counts half."""
-    others = [other for other in mast.of("speed") if other is not cup]
-    near = [other for other in others if 0.45 <= other.level_m / max(cup.level_m, 0.1) <= 2.2]
-    return mast.highest(near) if near else mast.highest(others) / 2
-
-
-def _surely_blowing(mast: Mast, cup: Sensor) -> Floats:
-    """The least that this cup should read by the others, even in a lull under a night jet."""
-    others = [other for other in mast.of("speed") if other is not cup and other.level_m <= 2.2 * cup.level_m]
-    below_ms = mast.highest([other for other in others if 0.45 * cup.level_m <= other.level_m <= cup.level_m])
-    above = [other for other in others if other.level_m > cup.level_m]
-    for other in sorted(above, key=lambda other: other.level_m):
-        below_ms = np.where(np.isnan(below_ms), other.valid * cup.level_m / other.level_m, below_ms)
-    return below_ms
-
-
-def _stuck_limit(mast: Mast, sensor: Sensor, settings: Cleaning) -> int:
-    """How many identical records make a fault. The coarser the rounding, the longer real wind repeats itself."""
-    coarse_h, logged = settings.stuck.coarse_hours, sensor.as_logged
-    if sensor.quantity == "direction":
-        hours = {22.5: 7 * coarse_h, 10: 4 * coarse_h, 5: 2 * coarse_h, 1: coarse_h / 2}.get(
-            grid_step(logged, (22.5, 10, 5, 1))
-        )
-    else:
-        hours = coarse_h if speed_resolution_ms(logged) else coarse_h / 4 if grid_step(logged, (0.1,)) else None
-        distinct = np.unique(logged[logged > 0][:20_000])
-        if hours is None and len(distinct) > 1 and np.median(np.diff(distinct)) > 0.03:
-            hours = coarse_h / 4  # tenths of another unit, or a logger's own steps
-    return mast.records_in(hours, 12) if hours else mast.records_in(settings.stuck.hours, 6)
-
-
-def _standstill(mast: Mast, settings: Cleaning) -> None:
-    """Dead, stuck and iced sensors, which all stand still and differ in how long and in what weather."""
-    dead, cups = settings.dead, mast.of("speed")
-    long_fault = mast.records_in(_LONG_FAULT_HOURS, 6)
-    cold = _cold(mast, settings)
-    for cup in cups:
-        repeats = faults.repeat_lengths(cup.valid)
-        limit = _stuck_limit(mast, cup, settings)
-        is_stuck = (repeats >= limit) & (cup.valid > dead.rest_ms) & settings.stuck.enabled
-        if settings.icing.enabled:
-            cup.flag("icing", is_stuck & cold & (repeats < long_fault))
-        cup.flag("stuck", is_stuck)
-    for cup, iced, stopped in [(cup, *_at_rest(mast, cup, settings, cold)) for cup in cups]:
-        cup.flag("icing", iced & settings.icing.enabled)
-        cup.flag("dead", stopped & dead.enabled)
-    for vane in mast.of("direction"):
-        # A vane rests in a calm, so only the records with wind count toward a fault.
-        speed_ms = mast.nearest("speed", vane.level_m)[0]
-        repeats = faults.repeat_lengths(vane.valid, np.isnan(speed_ms) | (speed_ms > 1.0))
-        is_stuck = (repeats >= _stuck_limit(mast, vane, settings)) & settings.stuck.enabled
-        vane.flag("stuck", is_stuck & (repeats >= long_fault))
-        if settings.icing.enabled:
-            deviation = mast.child(vane, "direction_sd")
-            still = is_stuck if deviation is None else is_stuck | (deviation.valid < _STILL_VANE_SD_DEG)
-            frozen = cold & still & (speed_ms >= settings.icing.wind_ms)
-            vane.flag("icing", faults.run_lengths(frozen, ~np.isnan(vane.valid)) >= 2)
-        vane.flag("stuck", is_stuck)
-
-
-def _at_rest(mast: Mast, cup: Sensor, settings: Cleaning, cold: Bools) -> tuple[Bools, Bools]:
-    """Of the records in which a cup rests: those in which it is iced, and those in which it should have turned."""
-    dead = settings.dead
-    resting = np.fmin(cup.valid, cup.as_logged) <= dead.rest_ms
-    if not resting.any():
-        return resting, resting
-    rest = faults.run_lengths(resting, ~np.isnan(cup.valid))
-    # A lull under a jet is over in hours. For longer rests any cup nearby is a witness.
-    others_ms = _other_cups(mast, cup)
-    sure_ms = _surely_blowing(mast, cup)
-    peers_ms = np.where((rest < mast.records_in(6)) & ~(others_ms > 3 * dead.wind_ms), sure_ms, others_ms)
-    longest_calm_h = dead.longest_calm_hours * (7 / 3 if speed_resolution_ms(cup.as_logged) else 1)
-    outlasts_calms = rest >= mast.records_in(longest_calm_h, 6)
-    stopped = resting & ((faults.run_means(resting, peers_ms) >= dead.wind_ms) | outlasts_calms)
-    # Ice can hold a cup for weeks, but only while the cold lasts.
-    is_long = stopped & (rest >= mast.records_in(_LONG_FAULT_HOURS, 6))
-    frozen = is_long & (faults.run_means(resting, cold.astype(float)) >= 0.8) & (rest < mast.records_in(30 * 24))
-    iced = cold & ((resting & (peers_ms >= settings.icing.wind_ms)) | _frozen_solid(mast, cup, resting, rest))
-    return np.where(is_long & dead.enabled, frozen, iced), stopped
-
-
-def _cold(mast: Mast, settings: Cleaning) -> Bools:
-    top_m = max((cup.level_m for cup in mast.of("speed")), default=0)
-    temperature_c, humidity_pct = mast.nearest("temperature", top_m)[0], mast.nearest("humidity", top_m)[0]
-    return (temperature_c <= settings.icing.max_temperature_c) & ~(humidity_pct < settings.icing.min_humidity_pct)
-
-
-def _frozen_solid(mast: Mast, cup: Sensor, resting: Bools, rest: Ints) -> Bools:
-    """A cup at rest for hours in frost: with its vane motionless too, or for longer than calms last at its height.
-
-    Coarse data cannot tell this from a calm.
-    """
-    hours = mast.records_in(4, 6)
-    still = resting & (rest >= hours)
-    if not still.any() or speed_resolution_ms(cup.as_logged):
-        return np.zeros(len(resting), dtype=bool)
-    temperature_c, direction_deg = (mast.nearest(name, cup.level_m)[0] for name in ("temperature", "direction"))
-    motionless = (faults.repeat_lengths(cup.valid) >= hours) & (faults.repeat_lengths(direction_deg) >= hours)
-    no_calm = (rest >= mast.records_in(10, 6)) & (cup.level_m >= 30)
-    return np.asarray(still & ((motionless & (temperature_c <= 0)) | (no_calm & (temperature_c <= 1))))
 
 
 def _disagreement(mast: Mast, settings: Cleaning) -> None:

@@ -10,9 +10,9 @@ from reportgen.settings.cleaning import Calibration
 
 _SEASONS = Swing(yearly=0.15, least_daily=0.1, wander=0.2)
 _LEAST_DAYS, _LEAST_SCORE = 21, 4.0
-_LEAST_FACTOR = 1.6
+_LEAST_FACTOR, _LEAST_SUDDEN_DAYS = 1.7, 45  # a stormy February can have twice the wind of its year
 _NO_CLIMATE_MS = 17.0  # no site averages this for weeks
-_NO_SEASON_FACTOR = 3.0
+_NO_SEASON_FACTOR = 2.8
 
 
 def _is_sudden(speed_ms: Floats, rise: float) -> bool:
@@ -41,6 +41,8 @@ def find_unit_change(audit: Audit, rule: Calibration) -> None:
         return
     search = Search(days, _SEASONS)
     change, score = search.best(drifts=False)
+    if abs(search.size(change)[0]) < 0.9:  # a smaller episode may be a season
+        change, score = search.best(drifts=False, episodes=False)
     change = search.dated(change)
     inside = change.shape(days.day) > 0
     if score < _LEAST_SCORE or min(inside.sum(), (~inside).sum()) < _LEAST_DAYS:
@@ -49,7 +51,8 @@ def find_unit_change(audit: Audit, rule: Calibration) -> None:
     rise = float(np.log(inside_ms / outside_ms))
     start_s, stop_s = audit.seconds(change.start_day), audit.seconds(change.stop_day)
     is_sudden = _is_sudden(speed_ms[mast.during(start_s - 4 * 86400, start_s + 4 * 86400)], rise)
-    if abs(rise) < np.log(_LEAST_FACTOR if is_sudden else _NO_SEASON_FACTOR):
+    is_lasting = np.isinf(stop_s) and min(inside.sum(), (~inside).sum()) >= _LEAST_SUDDEN_DAYS
+    if abs(rise) < np.log(_LEAST_FACTOR if is_sudden and is_lasting else _NO_SEASON_FACTOR):
         return
     if rise < 0 and np.isinf(stop_s):  # m/s gives the smallest numbers of all the units
         start_s, stop_s, rise, inside_ms = -np.inf, start_s, -rise, outside_ms

@@ -183,7 +183,9 @@ def find_faults(pairs: list[Pair], heights_m: list[float], least_size: float) ->
     return faults, pairs
 
 
-def _offsets_from(pair: Pair, mean: float, means: list[tuple[Pair, float]], least_size: float) -> Iterator[Fault]:
+def _offsets_from(
+    pair: Pair, mean: float, means: list[tuple[Pair, float]], least_size: float, most_alpha: float
+) -> Iterator[Fault]:
     """What one pair's level says, alone or with the next pair up. It may as well be the fault of a rival."""
 
     def fault(cup: int, others: tuple[int, ...], size: float) -> Fault:
@@ -193,7 +195,7 @@ def _offsets_from(pair: Pair, mean: float, means: list[tuple[Pair, float]], leas
         if abs(mean) > least_size + 0.02:
             yield fault(pair.lower, (pair.upper,), -mean) if mean > 0 else fault(pair.upper, (pair.lower,), mean)
         return
-    if not -0.25 * pair.rise - 0.05 < mean < 0.9 * pair.rise + 0.05:
+    if not -0.25 * pair.rise - 0.05 < mean < most_alpha * pair.rise + 0.05:
         excess = mean - 0.17 * pair.rise
         yield fault(pair.upper, (pair.lower,), excess) if excess > 0 else fault(pair.lower, (pair.upper,), -excess)
     for above, above_mean in means:
@@ -212,7 +214,8 @@ def find_offsets(pairs: list[Pair], least_size: float) -> list[Fault]:
 
     def oddities(without: int | None) -> list[Fault]:
         kept = [(pair, mean) for pair, mean in means if without not in (pair.upper, pair.lower)]
-        return [fault for pair, mean in kept for fault in _offsets_from(pair, mean, kept, least_size)]
+        most_alpha = 0.9 if without is None else 0.45  # to accuse takes an absurd shear, and to acquit a usual one
+        return [fault for pair, mean in kept for fault in _offsets_from(pair, mean, kept, least_size, most_alpha)]
 
     if not (found := oddities(None)):
         return []

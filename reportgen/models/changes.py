@@ -15,6 +15,10 @@ LEAST_DAYS = 14
 _MOST_BLOCKS = 100
 _SPELL_DAYS, _WANDER_DAYS = 3.0, 60.0
 _SECOND_DATE_PENALTY = 6.0  # in squared standard errors: a shape with two dates must fit this much better
+# Against a reference, set on pairs of Dutch stations. Scores are in standard errors.
+_LASTING_SCORE, _LASTING_DAYS, _EPISODE_SCORE, _EPISODE_PENALTY = 4.5, 60, 6.5, 20.0
+_LEAST_SIZE, _LEAST_SIZE_DAYS = 0.05, 5.0
+_UNIT_FACTORS = {"knots": 3600 / 1852, "mph": 1 / 0.44704, "ft/s": 1 / 0.3048, "km/h": 3.6, "tenths of m/s": 10.0}
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,9 @@ class Swing:
     least_daily: float
     wander: float = 0.4  # this and the next are multiples of the scatter from day to day
     spells: float = 1.0
+
+
+REFERENCE_SWING = Swing(yearly=0.03, least_daily=0.02, wander=0.08, spells=0.5)  # of daily means at two places
 
 
 @dataclass(frozen=True)
@@ -86,7 +93,7 @@ class Search:
         information = float(shape @ self._precision @ shape)
         return float(shape @ self._scores) / information, information**-0.5
 
-    def best(self, drifts: bool = True) -> tuple[Change, float]:
+    def best(self, drifts: bool = True, episodes: bool = True) -> tuple[Change, float]:
         """The change that fits best, and its size in standard errors."""
         count = len(self._starts)
         edges = np.append(self._starts, self._starts[-1] + self._block_days)
@@ -107,7 +114,8 @@ class Search:
             fit = sum(factor * scores[at] for at, factor in terms)
             information = sum(f * g * gram[at, other] for at, f in terms for other, g in terms)
             np.divide(np.square(fit), information, out=row, where=allowed & (information > 1e-6))
-        family, at = np.unravel_index(np.argmax(squares - _SECOND_DATE_PENALTY * (end < count)), squares.shape)
+        penalty = np.where(end < count, _SECOND_DATE_PENALTY if episodes else np.inf, 0)
+        family, at = np.unravel_index(np.argmax(squares - penalty), squares.shape)
         first_day, last_day = float(edges[start[at]]), float(edges[end[at]])
         stop_day = np.inf if family == 1 or end[at] == count else last_day
         return Change(first_day, last_day if family else first_day, stop_day), float(np.sqrt(squares[family, at]))
@@ -153,7 +161,18 @@ class Search:
         return Change(float(days[start]), float(days[start]), float(min(days[end], days[end - 1] + 1)))
 
 
-_UNIT_FACTORS = {"knots": 3600 / 1852, "mph": 1 / 0.44704, "ft/s": 1 / 0.3048, "km/h": 3.6, "tenths of m/s": 10.0}
+def change_against_reference(search: Search) -> Change | None:
+    """The plainest change that is too large and too long for weather. One that lasts to the end needs less proof."""
+    found = []
+    for episodes in (False, True):
+        change, score = search.best(episodes=episodes)
+        change = search.dated(change) if score >= _LASTING_SCORE else change
+        size, inside = abs(search.size(change)[0]), change.shape(search.ratio.day) > 0
+        days = int(inside.sum() if change.is_drift else min(inside.sum(), (~inside).sum()))
+        is_lasting = not episodes and score >= _LASTING_SCORE and days >= _LASTING_DAYS
+        if size >= _LEAST_SIZE and (is_lasting or (score >= _EPISODE_SCORE and days * size >= _LEAST_SIZE_DAYS)):
+            found.append((score**2 - _EPISODE_PENALTY * episodes, change))
+    return max(found, key=lambda entry: entry[0])[1] if found else None
 
 
 def unit_like(size: float, tolerance: float) -> str | None:

@@ -6,9 +6,9 @@ from reportgen.models.arrays import Bools, Floats, Ints
 from reportgen.models.series import equal_runs
 
 
-def run_means(condition: Bools, values: Floats) -> Floats:
+def run_means(condition: Bools | Ints, values: Floats) -> Floats:
     """For each record, the mean of `values` over the unbroken run of equal `condition` that it is in."""
-    (starts, sizes), known = equal_runs(condition), ~np.isnan(values)
+    (starts, sizes), known = equal_runs(condition.astype(float)), ~np.isnan(values)
     counts = np.add.reduceat(known, starts, dtype=np.int64)
     return np.repeat(np.add.reduceat(np.where(known, values, 0), starts) / np.where(counts > 0, counts, np.nan), sizes)
 
