@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reportgen.assessment.hub import Hub
+from reportgen.assessment.icing import icing_loss
 from reportgen.assessment.site import Concern, Site, floats, missing_months
 from reportgen.assessment.wakes import MODEL_NAMES
 from reportgen.errors import UsageError
@@ -93,7 +94,9 @@ def measured_losses(
     """By their keys. `record_mwh` is what each record adds to the gross energy; `cut_out_ms` is None if in doubt."""
     if not record_mwh.any():
         return {}
+    ice = icing_loss(site)
     found = {
+        "icing_pct": Measured(*ice, is_complete=False) if ice else None,
         "high_wind_hysteresis_pct": _hysteresis(site, hub, record_mwh, cut_out_ms, restart_ms) if cut_out_ms else None,
         "temperature_pct": _temperature(site, hub, record_mwh),
     }
