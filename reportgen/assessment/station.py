@@ -45,12 +45,22 @@ def at_hub(site: Site, open_sql: OpenSql) -> Iterator[tuple[Shear, Hub]]:
         yield shear, Hub(records, site.row.step_s, sql)
 
 
+def _note_warnings(site: Site) -> None:
+    """What could change the result. The grade's standing criteria, such as a short record, are no news."""
+    site.warnings += [text for _, text in site.extras.notices]
+    site.warnings += [concern.risk for concern in site.concerns if concern.allows != "A"]
+    if site.settings.turbine.curve or site.extras.layout:
+        guesses = (item for item in site.assumptions if item.topic in ("Turbine", "Layout"))
+        site.warnings += [item.text for item in guesses if item.source == "default"]
+    if site.extras.references and "long_term" in site.omitted:
+        site.warnings.append(site.omitted["long_term"])
+
+
 def assess_station(site: Site, open_sql: OpenSql, issued_at: datetime) -> tuple[Assessment, pl.DataFrame]:
     """The assessment, and the hourly hub-height series behind its chains."""
     note_data_assumptions(site)
     for topic, text in site.extras.notices:
         site.assume(topic, text, "file")
-        site.warnings.append(text)
     faults = screen_sensors(site, open_sql)
     with at_hub(site, open_sql) as (shear, hub):
         question_origin(site)
@@ -81,11 +91,7 @@ def assess_station(site: Site, open_sql: OpenSql, issued_at: datetime) -> tuple[
         else:
             site.omitted["synthesis"] = site.omitted["markov"]
         hub_wind = hub.hourly.frame.select("height_m", "time_local", "speed_ms", "direction_deg")
-    site.warnings += [concern.risk for concern in site.concerns if concern.allows != "A"]
-    side_files = (item for item in site.assumptions if item.topic in ("Turbine", "Layout") and item.source == "default")
-    site.warnings += [item.text for item in side_files] if site.settings.turbine.curve or site.extras.layout else []
-    if site.extras.references and "long_term" in site.omitted:
-        site.warnings.append(site.omitted["long_term"])
+    _note_warnings(site)
     evidence = assess_evidence(site, quality, shear, long_term)
     finance, options, storage = assess_investment(site, hub, plant, long_term, energy, matching, evidence)
     findings = Findings(evidence, quality, shear, climate, turbulence, long_term, energy, matching, extreme)

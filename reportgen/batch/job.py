@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 import polars as pl
@@ -81,6 +82,7 @@ def _read_files(job: Job, loaded: Loaded) -> list[ReadFile]:
     """Each bad file is noted and left out."""
     stored = job.stored["source_files"].sort("file_id").to_dicts(), job.stored["channels"].to_dicts()
     reader, files = StationReader(job.resolved.station_id, *stored, (file.facts.path for file in job.files)), []
+    doubted: dict[str, list[Path]] = {}
     for file in job.files:
         try:
             whole = reader.read(file) if isinstance(file, RawFile) else file
@@ -91,14 +93,15 @@ def _read_files(job: Job, loaded: Loaded) -> list[ReadFile]:
             if part.facts.last_line_held:
                 waits = "that line waits until it is whole or the file has settled"
                 loaded.notices.append(f"{file.path} ends in the middle of a line; {waits}.")
-            if whole is not file:
-                loaded.warnings += [("guess", f"{file.path}: {text}") for text in doubts_in([part], grave=True)]
+            for text in doubts_in([part], grave=True) if whole is not file else ():
+                doubted.setdefault(text, []).append(file.path)
         except (Exception, PanicException) as error:  # noqa: BLE001
             if isinstance(error.__cause__, NoRowsError):
                 loaded.notices.append(f"{file.path} has a header and no rows yet.")
             else:
                 place = "" if isinstance(error, DataError) else f"{file.path}: "
                 loaded.failures.append(f"{place}{as_failure(error)}")
+    loaded.warnings += [("guess", f"{listed(paths, 2)}: {text}") for text, paths in doubted.items()]
     return files
 
 
@@ -115,11 +118,13 @@ def _report(job: Job, request: Request, tables: Tables, fingerprint: str) -> Mad
     with threadpool_limits(1):  # else the last digit of a long sum would depend on the host's cores
         assessment, hub_wind = assess_station(site, series_sql, job.now)
     document = plain(assessment)
-    files, notices, problem = report_files(
+    files, undrawn, problem = report_files(
         assessment, document, request.formats, request.assets, settings.branding, settings.document
     )
-    notices += [item.text for item in assessment.assumptions]
+    notices = [item.text for item in assessment.assumptions]
     notices += [f"Not assessed ({key}): {reason}" for key, reason in assessment.omitted.items()]
     results = result_tables(document) | {"hub_wind": hub_wind}
     named = {name: rows.with_columns(station_id=pl.lit(data.row.station_id)) for name, rows in results.items()}
-    return Made(fingerprint, files, problem, named, plain(headline(assessment, site.warnings)), notices, site.warnings)
+    return Made(
+        fingerprint, files, problem, named, plain(headline(assessment, site.warnings)), notices, site.warnings + undrawn
+    )

@@ -103,7 +103,8 @@ def assess_tasks(
 
 
 def issue(project: Project, catalog: Catalog, tasks: list[Task], listener: Listener) -> list[Outcome]:
-    outcomes = carry_out(project, tasks, catalog, listener)
+    is_alone = sum(task.request is not None for task in tasks) < 2
+    outcomes = carry_out(project.with_options(workers=1) if is_alone else project, tasks, catalog, listener)
     if any(outcome.paths for outcome in outcomes):
         log = RunLog(utc_now())
         for outcome in outcomes:
@@ -122,7 +123,8 @@ def current_job(
     """The job for one station's report, for a caller that publishes nothing. Cleaning is brought up to date first."""
     options, catalog = project.options, catalog_of(project.options)
     tasks = report_tasks(project, catalog, [station_id], period)
-    for outcome in carry_out(project, [replace(task, request=None) for task in tasks], catalog, listener):
+    here = project.with_options(workers=1, scheduler=None)
+    for outcome in carry_out(here, [replace(task, request=None) for task in tasks], catalog, listener):
         if outcome.error:
             raise outcome.error
     with reading(options.database, options.wait_s) as database:

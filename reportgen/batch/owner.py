@@ -120,13 +120,18 @@ def _job(options: Options, task: Task, catalog: Catalog, outcome: Outcome) -> Jo
 
 def _in_groups(finished: Iterator[tuple[Job, Done]], advance: Callable[[], None]) -> Iterator[list[_Returned]]:
     group, size_mb, since = [], 0.0, time.monotonic()
-    for job, done in finished:
-        advance()
-        group.append(_Returned(job.resolved.station_id, next(iter(job.stored["stations"]["digest"]), None), done))
-        size_mb += sum(change.rows.estimated_size("mb") for change in done.changes.values()) + _REPORT_MB
-        if size_mb >= _GROUP_MB or time.monotonic() - since >= _GROUP_S:
-            yield group
-            group, size_mb, since = [], 0.0, time.monotonic()
+    try:
+        for job, done in finished:
+            advance()
+            group.append(_Returned(job.resolved.station_id, next(iter(job.stored["stations"]["digest"]), None), done))
+            size_mb += sum(change.rows.estimated_size("mb") for change in done.changes.values()) + _REPORT_MB
+            if size_mb >= _GROUP_MB or time.monotonic() - since >= _GROUP_S:
+                yield group
+                group, size_mb, since = [], 0.0, time.monotonic()
+    except DataError:
+        if group:
+            yield group  # what was finished before the cluster failed is kept
+        raise
     if group:
         yield group
 

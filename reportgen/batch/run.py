@@ -71,8 +71,7 @@ def _check_names(project: Project, chosen: Sequence[str]) -> None:
 def _check_snapshot(project: Project, catalog: Catalog) -> None:
     if snapshot := project.options.snapshot:
         word = project.spelling.get("snapshot", "snapshot")
-        without = replace(project, options=project.options.model_copy(update={"snapshot": None}))
-        protected_files(without, catalog, ()).check(snapshot, word)
+        protected_files(project.with_options(snapshot=None), catalog, ()).check(snapshot, word)
         if snapshot.is_file() and snapshot.stat().st_size and not is_duckdb_file(snapshot):
             raise UsageError(f"{snapshot} is no earlier snapshot, and was not written over. Give {word} another place.")
 
@@ -80,7 +79,7 @@ def _check_snapshot(project: Project, catalog: Catalog) -> None:
 def _tasks(project: Project, catalog: Catalog, chosen: Sequence[str], force: bool, log: RunLog) -> list[Task]:
     """Every setting is checked before any work. Chosen stations bring their references along."""
 
-    def resolved(names: Iterable[str]) -> Iterator[Resolved]:
+    def resolved(names: Iterable[str], project: Project = project) -> Iterator[Resolved]:
         for name in names:
             try:
                 yield resolve(project, name, catalog.memory(name))
@@ -91,9 +90,11 @@ def _tasks(project: Project, catalog: Catalog, chosen: Sequence[str], force: boo
     for station in resolved(named):
         task = report_task(project, catalog.rows, station, Period())
         tasks.append(replace(task, force=force or bool(chosen)) if chosen or station.settings.report else Task(station))
-    # Stations that were loaded by hand are looked at too, for files that are gone or that another release read.
-    others = [name for task in tasks for name in task.resolved.references] if chosen else catalog.rows
-    tasks += [Task(station) for station in resolved(sorted(set(others) - set(named)))]
+    references = {name for task in tasks for name in task.resolved.references} - set(named)
+    tasks += [Task(station) for station in resolved(sorted(references))]
+    # The other stations keep the settings that they had, but their files too may be gone or read by another release.
+    others = set() if chosen else set(catalog.rows) - set(named) - references
+    tasks += [Task(station) for station in resolved(sorted(others), Project(project.options))]
     return [replace(task, resolved=_placed(task.resolved, tasks, catalog)) for task in tasks]
 
 

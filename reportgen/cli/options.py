@@ -175,12 +175,12 @@ def project_of(given: dict[str, Any]) -> "Project":
     return open_project(given.get("config"), spelling, **options).with_flags(flags)
 
 
-def check_out(project: "Project", out: Path | None, flag: str = "--out", may_be: str = "") -> None:
+def check_out(project: "Project", out: Path | None) -> None:
     """Refuses a file to write that is a database or one of the project's inputs."""
     from reportgen.project.protected import Protected, is_duckdb_file
     from reportgen.store.access import loaded_paths
 
     if out is not None:
-        Protected(project, loaded_paths(project.options.database, project.options.wait_s)).check(out, flag, may_be)
+        Protected(project, loaded_paths(project.options.database, project.options.wait_s)).check(out, "--out")
         if is_duckdb_file(out):
-            raise UsageError(f"{out} is a database, and was not written over. Give {flag} another place.")
+            raise UsageError(f"{out} is a database, and was not written over. Give --out another place.")

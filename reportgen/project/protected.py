@@ -55,9 +55,8 @@ class Protected:
         roles = dict.fromkeys((path.resolve() for path in named), "a file that the project names")
         return roles | dict.fromkeys(map(Path, self._loaded), "a loaded file")
 
-    def check(self, path: Path, flag: str, may_be: str = "") -> None:
-        """`may_be` is a role that `path` is allowed to have."""
+    def check(self, path: Path, flag: str) -> None:
         where = path.resolve()
         role = self._own.get(where) or (self._inputs.get(where) if path.is_file() else None)
-        if role and role != may_be:
+        if role:
             raise UsageError(f"{path} is {role}, and was not written over. Give {flag} another place.")

@@ -147,6 +147,9 @@ class Project:
     def settings(self, keys: Keys, where: str = "") -> StationSettings:
         return checked(StationSettings, keys, self.folder, where, spelling=None if where else self.spelling)
 
+    def with_options(self, **options: Any) -> "Project":
+        return replace(self, options=self.options.model_copy(update=options))
+
     def with_flags(self, flags: Keys) -> "Project":
         """Their paths are made absolute: they are relative to where the user is, not to the project file."""
 
