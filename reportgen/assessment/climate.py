@@ -3,11 +3,11 @@
 import numpy as np
 import polars as pl
 
-from reportgen.assessment import fits
+from reportgen.assessment import fits, spreading
 from reportgen.assessment.hub import Hub, density_ratio
+from reportgen.assessment.shear import ratio_to_hub
 from reportgen.assessment.site import Site, UnavailableError, rows_as
 from reportgen.models import weibull
-from reportgen.models.shear import speed_ratio
 from reportgen.results.climate import (
     Climate,
     DistributionFit,
@@ -32,6 +32,20 @@ def _with_hub(site: Site, hub: Hub, view: str) -> pl.DataFrame:
     return pl.concat([site[view].with_columns(is_hub=False), hub.sql.view(view).with_columns(is_hub=True)])
 
 
+def _speed_bins(site: Site, hub: Hub) -> pl.DataFrame:
+    """Whole knots fall one or two to a bin by turns, so rounded speeds are counted after they are spread."""
+    if not site.resolutions_ms[site.main_height_m]:
+        return _with_hub(site, hub, "speed_histogram")
+    parts = []
+    for records, is_hub in (*((level, False) for level in site.levels.values()), (hub.records, True)):
+        speed_ms = pl.col("speed_ms") * spreading.speed_factors(site, records["time_utc"])
+        spread = records.select("height_m", "air_density_kgm3", speed_ms).with_columns(is_hub=is_hub)
+        bins = spread.group_by("height_m", "is_hub", lower_ms=pl.col("speed_ms").floor())
+        power_density_wm2 = 0.5 * pl.col("air_density_kgm3") * pl.col("speed_ms") ** 3
+        parts.append(bins.agg(records=pl.len(), power_density_wm2=power_density_wm2.mean()).sort("lower_ms"))
+    return pl.concat(parts)
+
+
 def _histogram(site: Site, hub: Hub) -> tuple[HistogramBin, ...]:
     densities = pl.concat(
         [
@@ -43,7 +57,7 @@ def _histogram(site: Site, hub: Hub) -> tuple[HistogramBin, ...]:
     )
     level, records = ("height_m", "is_hub"), pl.col("records")
     energy = records * pl.col("power_density_wm2")
-    bins = _with_hub(site, hub, "speed_histogram").join(densities, on=level, maintain_order="left")
+    bins = _speed_bins(site, hub).join(densities, on=level, maintain_order="left")
     bins = bins.with_columns(
         share=(records / records.sum()).over(level),
         cumulative_share=(records.cum_sum() / records.sum()).over(level),
@@ -54,8 +68,8 @@ def _histogram(site: Site, hub: Hub) -> tuple[HistogramBin, ...]:
 
 
 def _rose(site: Site, main: Height) -> tuple[RoseSector, ...]:
-    cells = site.at_main_height("wind_rose")
-    total, blowing = int(cells["records"].sum()), 1 - main.calm_share
+    cells = site.at_main_height("wind_rose").with_columns(whole="records", records="spread_records")
+    total, blowing = int(cells["whole"].sum()), 1 - main.calm_share
     if total < 0.05 * main.records * blowing or not total:
         has_vane = "direction" in site["channels"]["quantity"]
         raise UnavailableError(
@@ -67,17 +81,20 @@ def _rose(site: Site, main: Height) -> tuple[RoseSector, ...]:
             f"{1 - known:.0%} of the records with wind have no direction; the rose is scaled up from the rest.",
             "measured",
         )
+    if site.row.direction_step_deg:
+        text = f"Directions are rounded to {site.row.direction_step_deg:g}°, so each is spread over that arc."
+        site.assume("Directions", text, "measured")
     energy = float((cells["records"] * cells["power_density_wm2"]).sum())
     sectors = []
     for sector in range(site.row.sectors):
         own, centre_deg = cells.filter(sector=sector), sector * 360 / site.row.sectors
-        records = int(own["records"].sum())
+        records = float(own["records"].sum())
         below = [float(own.filter(pl.col("lower_ms") < edge)["records"].sum()) / total * blowing for edge in (4, 8, 12)]
         sectors.append(
             RoseSector(
                 centre_deg,
                 _POINTS[round(centre_deg / 22.5) % 16],
-                records,
+                int(own["whole"].sum()),
                 records / total * blowing,
                 float((own["records"] * own["power_density_wm2"]).sum()) / energy,
                 float((own["records"] * own["mean_speed_ms"]).sum()) / records if records else None,
@@ -88,7 +105,7 @@ def _rose(site: Site, main: Height) -> tuple[RoseSector, ...]:
 
 
 def _at_height(site: Site, main: Height, shear: Shear, height_m: float) -> ProfilePoint:
-    ratio, fit = speed_ratio(main.height_m, height_m, shear.alpha), main.weibull.mle
+    ratio, fit = ratio_to_hub(shear, height_m) / ratio_to_hub(shear, main.height_m), main.weibull.mle
     thinning = float(density_ratio(site, height_m - main.height_m))
     return ProfilePoint(
         height_m=height_m,

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from reportgen.assessment import spreading
 from reportgen.assessment.site import Site, UnavailableError, floats
 from reportgen.models import distributions, weibull
 from reportgen.models.arrays import Floats
@@ -151,7 +152,9 @@ def period_fits(site: Site) -> tuple[PeriodFit, ...]:
 
 def sector_fits(site: Site) -> tuple[SectorFit, ...]:
     level = site.levels_by_speed[site.main_height_m].drop_nulls("direction_deg")
-    level = level.with_columns(octant=(pl.col("direction_deg") / 45 + 0.5).floor().cast(pl.Int32) % 8)
+    level = level.with_columns(
+        octant=(spreading.directions(level["direction_deg"]) / 45 + 0.5).floor().cast(pl.Int32) % 8
+    )
     found = []
     for keys in (("octant",), ("month", "octant")):
         for key, part in sorted(_groups(level, keys), key=lambda group: tuple(group[0].values())):

@@ -8,9 +8,24 @@ from typing import Any
 
 import polars as pl
 
+from reportgen.assessment.filling import assess_fills
+from reportgen.assessment.icing import assess_icing
 from reportgen.assessment.site import Site, rows_as
+from reportgen.models.changes import LEAST_DAYS
 from reportgen.results.inputs import StationData
-from reportgen.results.quality import ChannelQuality, FlagEffect, Gap, LevelRecovery, MonthlyRecovery, Quality
+from reportgen.results.quality import (
+    ChannelQuality,
+    Finding,
+    FlagEffect,
+    FlaggedPeriod,
+    Gap,
+    LevelRecovery,
+    MonthlyRecovery,
+    OverviewMean,
+    Quality,
+    SensorPeriod,
+    SensorRatio,
+)
 from reportgen.results.site import Provenance, Setting, SourceFile
 from reportgen.wording import counted, listed
 
@@ -24,7 +39,7 @@ def note_data_assumptions(site: Site) -> None:
         prefix = "" if len(names) == files.height else f"{listed(names, 2)}: "
         site.assume("Reading", prefix + text)
     for hints in files["hints"].unique(maintain_order=True):
-        if given := {key: value for key, value in json.loads(hints).items() if key != "sensors"}:
+        if given := {key: value for key, value in json.loads(hints).items() if key not in ("sensors", "clocks")}:
             spelled = (f"{key} = {listed(value) if isinstance(value, list) else value}" for key, value in given.items())
             site.assume("Reading", f"Read with {listed(spelled)}.", "configured")
     for text in site.row.notices:
@@ -49,7 +64,50 @@ def _shared_notices(files: pl.DataFrame) -> dict[str, list[str]]:
     return shared
 
 
-def assess_quality(site: Site, hub_records: pl.DataFrame | None = None, findings: tuple[object, ...] = ()) -> Quality:
+def _history(site: Site, order: pl.DataFrame) -> tuple[SensorPeriod, ...]:
+    row, offset = site.row, timedelta(seconds=site.row.utc_offset_s)
+    periods = order.join(site["sensor_history"], on="channel", maintain_order="left_right").filter(
+        pl.col("quantity").is_in(("speed", "direction")) | (pl.col("slope") != 1) | (pl.col("value_offset") != 0),
+        (pl.col("stop_utc") > row.first_time_utc).fill_null(True),
+        (pl.col("start_utc") <= row.last_time_utc).fill_null(True),
+    )
+    local = {f"{edge}_local": pl.col(f"{edge}_utc") + offset for edge in ("start", "stop")}
+    plain = {"start_utc": None, "stop_utc": None, "slope": 1, "value_offset": 0, "direction_offset_deg": 0}
+    same = (pl.col(name).eq_missing(value) for name, value in (plain | {"level_m": pl.col("height_m")}).items())
+    return rows_as(SensorPeriod, periods.with_columns(**local, is_plain=pl.all_horizontal(same)))
+
+
+def _ratios(site: Site) -> tuple[SensorRatio, ...]:
+    first, last = (
+        12 * time.year + time.month for time in (site.station.first_time_local, site.station.last_time_local)
+    )
+    in_period = (12 * pl.col("year") + pl.col("month")).is_between(first, last).fill_null(True)
+    return rows_as(SensorRatio, site["sensor_ratios"].filter(in_period))
+
+
+def _is_audited(site: Site) -> bool:
+    hours = site["sensor_ratios"].drop_nulls("month").group_by("channel", "other").agg(pl.sum("records"))["records"]
+    rules = site.settings.cleaning
+    return rules.calibration.enabled and bool((hours * max(site.row.step_s, 3600) >= LEAST_DAYS * 86400).any())
+
+
+def _overview(site: Site) -> tuple[OverviewMean, ...]:
+    days = 1 if site.station.span_days <= 750 else 7 if site.station.span_days <= 4000 else 28
+    start = pl.col("time_local").dt.truncate(f"{days}d").alias("start_local")
+    means = site.levels[site.main_height_m].group_by(start, maintain_order=True).agg(mean_speed_ms=pl.mean("speed_ms"))
+    return rows_as(OverviewMean, means, days=days)
+
+
+def _flagged_periods(site: Site) -> tuple[FlaggedPeriod, ...]:
+    day = timedelta(days=1)
+    days = site["flagged_days"].filter(pl.col("records") * site.row.step_s >= 3600).sort("channel", "flag", "day")
+    runs = days.group_by("channel", "flag", (pl.col("day").diff() != day).fill_null(True).cum_sum().alias("run"))
+    periods = runs.agg(pl.sum("records"), start_local=pl.min("day"), stop_local=pl.max("day") + day)
+    return rows_as(FlaggedPeriod, periods.sort("start_local", "channel", "flag"))
+
+
+def assess_quality(site: Site, hub_records: pl.DataFrame, findings: tuple[Finding, ...]) -> Quality:
+    """Call it before the energy, as it raises the concerns about ice and thin months."""
     sensors = site["channels"].filter(pl.col("quantity").is_in(_SENSORS))
     sensors = sensors.sort(pl.col("quantity").cast(pl.Enum(_SENSORS)), -pl.col("height_m"), "channel_key")
     order = sensors.select("channel")
@@ -87,6 +145,15 @@ def assess_quality(site: Site, hub_records: pl.DataFrame | None = None, findings
         coverage=rows_as(LevelRecovery, site["coverage"]),
         flags=rows_as(FlagEffect, effects.with_columns(mean_change=pl.col("mean") - left_in)),
         longest_gaps=rows_as(Gap, gaps.sort(-pl.col("duration_h"), "start_local").head(5)),
+        filled_share=hub_records["fill"].count() / hub_records.height,
+        is_audited=_is_audited(site),
+        icing=assess_icing(site),
+        findings=findings,
+        sensor_history=_history(site, order),
+        sensor_ratios=_ratios(site),
+        overview=_overview(site),
+        flagged_periods=_flagged_periods(site),
+        fills=assess_fills(site, hub_records),
     )
 
 
@@ -98,7 +165,7 @@ def _files(data: StationData, role: str) -> tuple[SourceFile, ...]:
 def _flattened(keys: dict[str, Any], prefix: str = "") -> Iterator[Setting]:
     for key, value in keys.items():
         if key in ("exclude", "sensors", "metadata_periods", "clocks"):
-            yield Setting(prefix + key, counted(len(value), "period" if key == "exclude" else "column"))
+            yield Setting(prefix + key, counted(len(value), "column" if key == "sensors" else "period"))
         elif isinstance(value, dict):
             yield from _flattened(value, f"{prefix}{key}.")
         elif key != "files":  # a report that is sent out should not show the sender's folders

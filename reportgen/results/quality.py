@@ -157,3 +157,12 @@ class Quality(Result, table="quality"):
     coverage: tuple[LevelRecovery, ...]
     flags: tuple[FlagEffect, ...]
     longest_gaps: tuple[Gap, ...]
+    filled_share: A[float, "Share of the series behind the estimate that is filled."]
+    is_audited: A[bool, "True if two cups or more ran together long enough to be compared."]
+    icing: Icing | None
+    findings: tuple[Finding, ...]
+    sensor_history: tuple[SensorPeriod, ...]
+    sensor_ratios: tuple[SensorRatio, ...]
+    overview: tuple[OverviewMean, ...]
+    flagged_periods: tuple[FlaggedPeriod, ...]
+    fills: tuple[Fill, ...]
