@@ -21,7 +21,9 @@ SAME_HEIGHT = 0.05  # as the logarithm of a ratio
 # and 0.25 to 0.72 in ERA5 and MERRA-2. That of the speeds themselves is at most 0.95 on the former.
 SMOOTH_CHANGES, SMOOTH_SPEEDS = 0.2, 0.965
 LEAST_HOURS = 200
-UNKNOWN_ORIGIN_PCT = 5.0  # half of what a known model carries
+# Added to the uncertainty of the speed. Both are judgements: an unknown origin gets half of a known model's, and a unit
+# in doubt enough that the band looks as open as the question is.
+_SPEED_PCT = {"origin": 5.0, "unit": 15.0}
 
 _SMOOTH = (
     "The record is only taken as measured: its file names no source, and it is as smooth as a weather model's "
@@ -29,7 +31,7 @@ _SMOOTH = (
 )
 # By the doubt's code, which supplies the risk and the grade. A wrong unit, column or height outweighs all else.
 _CONCERNS = {
-    code: Concern(name, "", cost, finding=finding, remedy=remedy, speed_pct=UNKNOWN_ORIGIN_PCT * (code == "origin"))
+    code: Concern(name, "", cost, finding=finding, remedy=remedy, speed_pct=_SPEED_PCT.get(code, 0.0))
     for code, name, cost, finding, remedy in (
         ("unit", "Unit", 1.0, "assumed, and in doubt", "Confirm the unit of the speeds, and give it with --unit."),
         ("column", "Speed column", 0.9, "in doubt", "Confirm which column is the mean wind, and name it with --speed."),
@@ -40,16 +42,16 @@ _CONCERNS = {
 }
 
 
-def _stored_doubts(site: Site) -> dict[str, Doubt]:
+def _stored_doubts(data: StationData) -> dict[str, Doubt]:
     """Of the readers' doubts about the station's files, the gravest of each code."""
-    texts = site["source_files"]["doubts"].drop_nulls().unique(maintain_order=True)
+    texts = data.frames["source_files"]["doubts"].drop_nulls().unique(maintain_order=True)
     doubts = sorted((Doubt(**entry) for text in texts for entry in json.loads(text)), key=lambda doubt: doubt.allows)
     return {doubt.code: doubt for doubt in doubts}
 
 
 def _standing_doubts(site: Site) -> dict[str, Doubt]:
     """The stored doubts, tested again on the whole record and against the references."""
-    doubts = _stored_doubts(site)
+    doubts = _stored_doubts(site.data)
     doubts.pop("mean", None)  # one file may have met a storm
     if not site["channels"].filter(quantity="speed")["height_assumed"].any():  # a later file settled it
         doubts.pop("height", None)
@@ -74,6 +76,9 @@ def question_origin(site: Site) -> None:
                 site.concern(replace(concern, risk=doubt.text, allows=doubt.allows))
     if (doubt := doubts.get("origin")) and (doubt.allows != "A" or len(site.levels) == 1):
         site.assume("Kind of data", "The file does not name its source, so the record is only taken as measured.")
+    for reference in site.extras.references:
+        if node := _stored_doubts(reference).get("node"):
+            site.assume("Long term", f"Reference {reference.row.station_id}: {node.text}", "measured")
 
 
 def _mean_ratio(site: Site, reference: StationData) -> float | None:

@@ -147,9 +147,8 @@ def _node_with_values(dataset: Any, variable: Any, along: str | None, hints: Hin
         if node.distance_km is not None:
             which = f"The nearest of the file's {count:,} nodes" if count > 1 else "The file's one point"
             which += "" if node is nodes[0] else " with values"
-            layout.notices.append(
-                f"{which}, at {node.latitude:g}, {node.longitude:g}, is {node.distance_km:.1f} km from the station."
-            )
+            text = f"{which}, at {node.latitude:g}, {node.longitude:g}, is {node.distance_km:.1f} km from the station."
+            layout.notices.append(layout.guessed("node", text))
     if len(node.index) > 1 and count > 1 and layout.kind == "measured":  # nothing measures on a grid
         layout.kind = "modelled"
     return node

@@ -104,7 +104,7 @@ class BadLine:
 class Doubt:
     """A guess that could change the result, and stands until the user confirms or corrects it."""
 
-    code: str  # what was guessed: unit, mean, height, column, date_order, origin or derived
+    code: str  # what was guessed: unit, mean, height, column, date_order, node, origin or derived
     text: str  # it names the flag that settles it
     allows: str = "C"  # the best grade; A while nothing in the file speaks against the guess
     source_height_m: float | None = None  # of the record that a derived series was made from
