@@ -3,14 +3,15 @@
 import math
 from dataclasses import dataclass, replace
 
+from reportgen.assessment.curves import power_curve
 from reportgen.assessment.finance import terms_of
 from reportgen.assessment.hub import Hub, density_ratio
-from reportgen.assessment.plant import Plant, power_curve
+from reportgen.assessment.plant import Plant
 from reportgen.assessment.site import Site, UnavailableError
 from reportgen.models import finance
 from reportgen.models.series import HOURS_A_YEAR
 from reportgen.models.turbine import PowerCurve
-from reportgen.readers.turbines import library
+from reportgen.readers.turbines import commercial_turbines
 from reportgen.results.energy import Energy
 from reportgen.results.finance import Option
 from reportgen.results.turbines import Matching
@@ -37,7 +38,7 @@ def _turbines(plant: Plant, matching: Matching | None) -> list[_Turbine]:
     spacing_m = (plant.wakes and (plant.wakes.closest_spacing_d or 0) * (own.rotor_diameter_m or 0)) or math.inf
     widest_m = max(spacing_m / _CLOSEST_D, own.rotor_diameter_m or 0)
     others = [
-        _Turbine(found.model, found.rated_kw, found.rotor_diameter_m, power_curve(library()[found.model]))
+        _Turbine(found.model, found.rated_kw, found.rotor_diameter_m, power_curve(commercial_turbines()[found.model]))
         for found in (matching.shortlist if matching else ())
         if not found.too_severe and found.model != own.name and found.rotor_diameter_m <= widest_m
         if 1 / _LIKE_SIZE <= found.rated_kw / own.rated_kw <= _LIKE_SIZE
