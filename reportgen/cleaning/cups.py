@@ -85,6 +85,8 @@ def _report(audit: Audit, series: list[Series], fault: Fault) -> None:
     unit = None if fault.is_drift else unit_like(fault.size, 0.06)
     kind = "drift" if fault.is_drift else "unit" if unit else "step"
     what = f"drifts {when} to read {_amount(fault)}" if fault.is_drift else f"reads {_amount(fault)} {when}"
+    if fault.is_drift and np.isinf(start_s):
+        what = f"reads {_amount(fault)} at first, and drifts back {when}"
     what += f", as if {unit} and m/s were mixed up" if unit else ""
     for index in fault.cups:
         finding = Finding(kind, named[index], start_s, stop_s, float(np.expm1(fault.size)), "")

@@ -29,7 +29,7 @@ def _place(audit: Audit, cup: Sensor, shadow_deg: float, depth: float, has_twin:
     if cup.boom_deg is None:
         audit.notices.append(f"{seen}. That is taken for the tower's shadow, and its boom to point to {boom_deg:g}°.")
         cup.boom_deg = boom_deg
-    elif has_twin and angle_between(np.array(boom_deg), cup.boom_deg) > _MISPLACED_DEG:
+    elif has_twin and depth >= 2 * _LEAST_DEPTH and angle_between(np.array(boom_deg), cup.boom_deg) > _MISPLACED_DEG:
         text = (
             f"{seen}, but its boom of {cup.boom_deg:g}° puts the tower's shadow at {(cup.boom_deg + 180) % 360:g}°. "
             "The boom's direction or the vane is wrong; the shadow is avoided where the data show it."

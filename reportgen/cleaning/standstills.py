@@ -12,6 +12,7 @@ from reportgen.settings.cleaning import Cleaning
 
 _LONG_FAULT_HOURS = 72  # a sensor out for this long is dead or stuck, whatever the weather
 _STILL_VANE_SD_DEG = 0.5
+_SUDDEN_MS = 4.5
 _LONGEST_LULL_HOURS, _LONGEST_ICE_HOURS = 6, 30 * 24
 
 
@@ -57,12 +58,16 @@ def _cold(mast: Mast, settings: Cleaning) -> Bools:
 
 
 def _frozen_solid(mast: Mast, cup: Sensor, at: Ints, rest: Ints) -> Bools:
-    """A cup at rest for hours in frost: with its vane motionless too, or for longer than calms last at its height."""
+    """A cup at rest for hours in frost: with its vane, for longer than calms last, or in the midst of wind."""
     hours = mast.records_in(4, 6)
     temperature_c, direction_deg = (mast.nearest(name, cup.level_m)[0][at] for name in ("temperature", "direction"))
     motionless = (faults.repeat_lengths(cup.valid[at]) >= hours) & (faults.repeat_lengths(direction_deg) >= hours)
     no_calm = (rest >= mast.records_in(10, 6)) & (cup.level_m >= 30)
-    return np.asarray((rest >= hours) & ((motionless & (temperature_c <= 0)) | (no_calm & (temperature_c <= 1))))
+    # A calm comes and goes by degrees. Ice lets go at once.
+    beside_ms = np.fmax(*(cup.valid.take(at + side, mode="clip") for side in (-1, 1)))
+    is_sudden = faults.run_means(np.cumsum(np.diff(at, prepend=0) > 1), (beside_ms > _SUDDEN_MS).astype(float)) > 0
+    no_calm |= is_sudden & (rest >= mast.records_in(2, 4))
+    return np.asarray((motionless & (temperature_c <= 0)) | (no_calm & (temperature_c <= 1)))
 
 
 def _at_rest(mast: Mast, cup: Sensor, settings: Cleaning, cold: Bools) -> tuple[Bools, Bools]:

@@ -19,6 +19,7 @@ _CANDIDATE_SCORE = 3.0
 _CLEAR_MARGIN = 6.0  # in chi-square, over the next best explanation
 _SHARED_WEATHER = 0.6  # the correlation between the natural swings of two pairs of heights
 _LATER_IS_WRONG = 3.0  # odds before the evidence: a cup is calibrated when it goes up
+_MOST_NATURAL_ALPHA = 0.2  # a larger change of shear is more like swapped cables
 _HARMLESS_DRIFT = 0.015
 _MOST_ROUNDS = 12
 
@@ -89,9 +90,10 @@ def _explain(pairs: list[Pair], suspects: list[tuple[int, ...]], change: Change)
     fits = {cups: fit(own) for cups, own in signs.items() if own.any()}
     misfits = {cups: misfit + _CLEAR_MARGIN * 1.5 * (len(cups) > 1) for cups, (misfit, _) in fits.items()}
     cups = min(misfits, key=lambda own: misfits[own])
-    if len({(pair.rise, pair.lower) for pair in used if pair.rise}) > 1 and fit(rises)[0] < misfits[cups]:
+    is_shear = len({(pair.rise, pair.lower) for pair in used if pair.rise}) > 1 and fit(rises)[0] < misfits[cups]
+    if is_shear and abs(fit(rises)[1]) < _MOST_NATURAL_ALPHA:
         return None
-    is_explained = fits[cups][0] < 0.3 * sizes @ precision @ sizes
+    is_explained = not is_shear and fits[cups][0] < 0.3 * sizes @ precision @ sizes
     margin = _CLEAR_MARGIN if is_explained else np.inf
     witnesses = {cup for pair in used if pair.sign(cups) for cup in (pair.upper, pair.lower)} - set(cups)
     rivals = {cup for own in misfits if misfits[own] < misfits[cups] + margin for cup in own} & witnesses
@@ -104,7 +106,7 @@ def _explain(pairs: list[Pair], suspects: list[tuple[int, ...]], change: Change)
         change.is_drift,
         change.start_day,
         change.stop_day,
-        fits[cups][1],
+        fits[cups][1] if is_explained else float(np.copysign(np.abs(sizes).max(), fits[cups][1])),
         float(score),
     )
 
@@ -127,16 +129,18 @@ def _oddness(pairs: list[Pair], cups: tuple[int, ...], start_day: float, stop_da
 
 
 def _wrong_period(pairs: list[Pair], fault: Fault, change: Change) -> Fault:
-    if fault.is_drift:
-        harmless = min(_HARMLESS_DRIFT / abs(fault.size), 0.5)
-        return replace(fault, start_day=change.start_day + harmless * (change.full_day - change.start_day))
+    """A change that lasts parts the record in two, and either may be the wrong one."""
+    harmless_days = min(_HARMLESS_DRIFT / abs(fault.size), 0.5) * (change.full_day - change.start_day)
+    start_day, full_day = change.start_day + harmless_days, change.full_day - harmless_days
+    fault = replace(fault, start_day=start_day)
     if np.isfinite(fault.stop_day):
         return fault
-    before, after = (_oddness(pairs, fault.cups, *days) for days in ((0, fault.start_day), (fault.start_day, np.inf)))
-    prior = _LATER_IS_WRONG * min(fault.start_day / 30, 1) ** 2  # a few days are a poor yardstick for the rest
+    before, after = (_oddness(pairs, fault.cups, *days) for days in ((0, start_day), (full_day, np.inf)))
+    # A cup hardly drifts toward the truth; and a few days are a poor yardstick for the rest.
+    prior = _LATER_IS_WRONG * (5 if fault.is_drift else min(start_day / 30, 1) ** 2)
     odds = prior * np.exp(np.clip(np.nan_to_num(after - before) / 2, -30, 30))
     if odds < 1:
-        fault = replace(fault, start_day=-np.inf, stop_day=fault.start_day, size=-fault.size)
+        fault = replace(fault, start_day=-np.inf, stop_day=full_day, size=-fault.size)
     return replace(fault, other_period_chance=float(min(odds, 1) / (1 + odds)))
 
 
@@ -151,6 +155,17 @@ def _outlasts_weather(pairs: list[Pair], fault: Fault) -> bool:
         if days and np.ptp(day[inside]) >= 0.9 and abs(fault.size) >= weather:
             return True
     return False
+
+
+def _with(faults: list[Fault], new: Fault) -> list[Fault]:
+    """A fault that adjoins an earlier one of the same cups is the rest of it."""
+    for index, old in enumerate(faults):
+        is_alike = (old.cups, old.rivals) == (new.cups, new.rivals) and old.size * new.size > 0
+        if is_alike and new.start_day <= old.stop_day + 1 and old.start_day <= new.stop_day + 1:
+            start_day, stop_day = min(old.start_day, new.start_day), max(old.stop_day, new.stop_day)
+            whole = replace(max(old, new, key=lambda own: abs(own.size)), start_day=start_day, stop_day=stop_day)
+            return [*faults[:index], whole, *faults[index + 1 :]]
+    return [*faults, new]
 
 
 def find_faults(pairs: list[Pair], heights_m: list[float], least_size: float) -> tuple[list[Fault], list[Pair]]:
@@ -171,7 +186,7 @@ def find_faults(pairs: list[Pair], heights_m: list[float], least_size: float) ->
         fault, change = max(found, key=lambda entry: entry[0].score)
         fault = _wrong_period(pairs, fault, change)
         if _outlasts_weather(pairs, fault):
-            faults.append(fault)
+            faults = _with(faults, fault)
         involved = {*fault.cups, *fault.rivals}
         start_day = min(fault.start_day, change.start_day) if fault.rivals else fault.start_day
         pairs = [
