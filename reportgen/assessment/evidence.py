@@ -83,13 +83,17 @@ def _shear(site: Site, shear: Shear) -> Concern:
     return Concern("Shear", risk, cost_of(100 * shear.uncertainty), "B", finding, remedy)
 
 
-def _recovery(site: Site, recovery: float) -> Concern:
-    finding = f"{recovery:.1%} at {site.main_height_m:g} m"
+def _recovery(site: Site, quality: Quality) -> Concern:
+    recovery, at = quality.recovery, f"at {site.main_height_m:g} m"
     if recovery >= 0.9:
-        return Concern("Recovery", "", 0, "A", finding)
-    risk = f"Only {int(100 * recovery)}% of the period has valid wind at {site.main_height_m:g} m."
+        return Concern("Recovery", "", 0, "A", f"{recovery:.1%} {at}")
+    filled = f"; {quality.filled_share:.0%} of the hub's series is filled" if quality.filled_share >= 0.005 else ""
+    risk = f"Only {int(100 * recovery)}% of the period has valid wind {at}{filled}."
     remedy = "Find the cause of the gaps, and bring recovery above 90%."
-    return Concern("Recovery", risk, (1 - recovery) / 5, "B" if recovery >= 0.75 else "C", finding, remedy)
+    covered = min(recovery / max(1 - quality.filled_share, 0.01), 1)
+    allows = "B" if recovery >= 0.75 or (recovery >= 0.4 and covered >= 0.9) else "C"
+    cost = (1 - covered) / 5 + quality.filled_share / 20
+    return Concern("Recovery", risk, cost, allows, f"{recovery:.1%} {at}", remedy)
 
 
 def _own_history(site: Site) -> Concern:
@@ -123,7 +127,7 @@ def assess_evidence(site: Site, quality: Quality, shear: Shear, long_term: LongT
         _length(site, long_term),
         _height(site, shear),
         _shear(site, shear),
-        _recovery(site, quality.recovery),
+        _recovery(site, quality),
         *([] if long_term else [_own_history(site)]),
     )
     criteria = _criteria((*standard, *site.concerns))

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from reportgen.assessment.consistency import TYPICAL_SPREAD, annual_means, year_to_year
 from reportgen.assessment.exceedance import YEAR_TO_YEAR
 from reportgen.assessment.farm_uncertainty import horizontal_line, plant_line, wake_line
+from reportgen.assessment.sensors import is_calibrated
 from reportgen.assessment.site import Site, floats
 from reportgen.models.correction import SHAPE_ERROR, UNSEEN_DRIFT
 from reportgen.results.energy import UncertaintyItem
@@ -67,6 +68,8 @@ def _correlation(long_term: LongTerm) -> Estimate:
 def _measurement(site: Site) -> Estimate:
     if site.row.kind in ("modelled", "synthetic"):
         return MODELLED_PCT, "default", f"{site.row.kind} wind, not a measurement"
+    if is_calibrated(site):
+        return MEASUREMENT_PCT, "default", "typical of cups with certificates; mounting not judged"
     return MEASUREMENT_PCT, "default", "typical value, not from these sensors' calibration or mounting"
 
 

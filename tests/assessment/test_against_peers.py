@@ -94,7 +94,7 @@ def test_daily_regression(raw, peers):
 
 
 def test_mean_power(mast_db, peers):
-    from reportgen.assessment.plant import power_curve
+    from reportgen.assessment.curves import power_curve
     from reportgen.readers.turbines import library
 
     speeds = (
