@@ -121,7 +121,7 @@ def _wake_loss(site: Site, turbines: int, wakes: Wakes | None) -> tuple[float, s
         text = f"Wakes take {wakes.loss:.1%} by {MODEL_NAMES[wakes.model]}. Terrain and blockage are not modelled."
         site.assume("Losses", text, site.settings.wakes.source("model"))
         return wakes.loss, "modelled"
-    lack = "the record lacks directions" if site.settings.layout else "there is no layout"
+    lack = "the record lacks wind with directions" if site.settings.layout else "there is no layout"
     site.assume("Losses", f"Wakes are not modelled, as {lack}; they are taken as {FARM_WAKE_PCT / 100:.1%}.")
     return FARM_WAKE_PCT / 100, "default"
 

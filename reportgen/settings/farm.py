@@ -73,6 +73,8 @@ class Layout(Section):
     @field_validator("spacing_d", mode="before")
     @classmethod
     def _one_for_both(cls, spacing: object) -> object:
+        if isinstance(spacing, list | tuple) and len(spacing) != 2:
+            raise ValueError("must be two numbers, along a row and between rows, as in [4, 7]")
         return (spacing, spacing) if isinstance(spacing, int | float) else spacing
 
     @model_validator(mode="after")
