@@ -111,7 +111,8 @@ def _profiles(site: Site, hourly: Hourly, counts: Counts) -> list[_Profile]:
     grid, steps = hourly.gridded(hourly.speed_ms), int(YEARS * 8766 * 3600 / hourly.step_s)
     # The models are judged on the months that they could learn from.
     calendar = series.calendar(hourly.first_s, len(grid) if site.station.missing_months else steps, hourly.step_s)
-    month, hour, present = (np.resize(part, steps) for part in (*calendar, ~np.isnan(grid)))
+    month, hour = (np.resize(part, steps) for part in calendar)
+    present = np.resize(~np.isnan(grid), steps)
     means_ms = series.month_hour_means(hourly.month, hourly.hour, hourly.speed_ms)
     profiles = [_profile("measured", grid, ~np.isnan(grid), means_ms, hourly)]
     for model in ("markov", "default"):

@@ -26,16 +26,6 @@ from reportgen.readers.types import DateOrder, NoWindError, UnreadableError
 from reportgen.readers.units import UNITS, find_unit
 from reportgen.wording import counted, listed, step_words
 
-__all__ = [
-    "column_like",
-    "complete_numbers",
-    "is_cleaning_log",
-    "read_cleaning_log",
-    "read_irradiance_table",
-    "read_load",
-    "read_small_table",
-]
-
 Notify = Callable[[str], object]  # takes each sentence that the report should carry about the file
 
 MOST_EMPTY_LOAD = 0.1  # of the rows

@@ -8,7 +8,7 @@ import pytest
 
 import reportgen
 from reportgen.resources import resource
-from tests.support import load, record, write
+from tests.support import ROOT, load, record, write
 
 SIDES = re.compile(r"\((?:left|right)\)|\b(?:on|at|to) the (?:left|right)\b|\b(?:left|right)-hand|\b(?:Left|Right):")
 
@@ -58,3 +58,24 @@ def test_each_link_to_an_appendix_names_its_letter(demo):
     links = re.findall(r'<a href="#(\w+)">Appendix ([A-Z])<', html)
     assert len(links) >= 3
     assert links == [(anchor, letters[anchor]) for anchor, _ in links]
+
+
+def test_copies_of_the_released_templates_still_work_as_overrides(demo):
+    released = subprocess.run(["git", "-C", ROOT, "archive", "e10c8b2", "templates"], capture_output=True, check=False)
+    if released.returncode:
+        pytest.skip("needs the repository's history")
+    subprocess.run(["tar", "-x"], input=released.stdout, check=True)
+    shutil.copy(demo / "demo.duckdb", "wind.duckdb")
+    paths = reportgen.render(
+        "demo", "out", ["html"], config=demo / "demo.toml", db="wind.duckdb", document={"templates": "templates"}
+    )
+    assert "Mean speed by month (left)" in paths["html"].read_text()
+
+
+def test_empty_cells_of_a_load_are_warned_of_and_reach_the_report(cli):
+    write(record(24 * 10), "mast.csv")
+    write(record(48, ws_80m=None, wd_80m=None, load_kw=[None, *[500.0] * 47]), "load.csv")
+    Path("reportgen.toml").write_text('[demand]\nfile = "load.csv"\n')
+    ran = cli("assess mast.csv --format html")
+    notice = "The load is missing in 1 of 48 rows, first on line 2."
+    assert (notice in ran.err, notice in Path("reports/mast/mast.html").read_text()) == (True, True)
