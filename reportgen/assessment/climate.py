@@ -1,5 +1,7 @@
 """The wind climate: means by month and hour, roses, distributions, and the profile with height."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 
@@ -128,6 +130,15 @@ def assess_climate(
     distributions: tuple[DistributionFit, ...],
 ) -> Climate:
     main = next(height for height in heights if height.height_m == site.main_height_m)
+    hub_wm2 = float(hub.weights @ (0.5 * hub.air_density_kgm3 * np.power(hub.speed_ms, 3)))
+    if main.annual_mean_speed_ms is None and not site.station.missing_months:  # filled records make the year whole
+        ratio, denser = (
+            ratio_to_hub(shear, main.height_m),
+            float(density_ratio(site, main.height_m - site.hub_height_m)),
+        )
+        main = replace(
+            main, annual_mean_speed_ms=hub.mean_speed_ms * ratio, annual_power_density_wm2=hub_wm2 * ratio**3 * denser
+        )
     viable_wm2 = site.settings.climate.viable_power_density_wm2
     site.assume(
         "Climate",
@@ -146,7 +157,7 @@ def assess_climate(
         hub_height_m=site.hub_height_m,
         is_annual=not site.station.missing_months,
         hub_mean_speed_ms=hub.mean_speed_ms,
-        hub_power_density_wm2=float(hub.weights @ (0.5 * hub.air_density_kgm3 * np.power(hub.speed_ms, 3))),
+        hub_power_density_wm2=hub_wm2,
         hub_air_density_kgm3=float(hub.weights @ hub.air_density_kgm3),
         viable_power_density_wm2=viable_wm2,
         viable_months=tuple(viable),

@@ -124,11 +124,11 @@ def assess_fills(site: Site, records: pl.DataFrame) -> tuple[Fill, ...]:
     """Counts the filled records of the hub's series, and raises a concern for the months that stay thin."""
     _thin_month_concern(site, records)
     counts = records.drop_nulls("fill").group_by("year", "month", source="fill").len("records")
-    for source, words in (("heights", "the other heights"), ("reference", "the reference, in thin months")):
+    for source, words in (("heights", "The other heights fill"), ("reference", "In thin months, the reference fills")):
         if count := int(counts.filter(source=source)["records"].sum()):
             site.assume(
                 "Filling",
-                f"{counted(count, 'record')} ({count / records.height:.1%}) are filled from {words}. They count in "
+                f"{words} {counted(count, 'missing record')} of {records.height:,}. Filled records count in "
                 "means and energy, but not in turbulence or extremes.",
                 "measured",
             )

@@ -32,8 +32,8 @@ def on_one_clock(recording: Recording, settings: StationSettings) -> Recording:
     if not (count := recording.values.select((moved != time).sum()).item()):
         return recording
     values = recording.values.with_columns(moved.alias(TIME)).unique(TIME, keep="last").sort(TIME)
-    notice = f"The logger's clock was changed; {counted(count, 'row')} were read on the clock of their own period."
+    notice = f"The logger's clock was changed; the clock of their own period moves {counted(count, 'row')}."
     if lost := recording.values.height - values.height:
-        notice += f" {counted(lost, 'row')} then fell on the times of later ones and were left out."
+        notice += f" Left out, as later rows have the same times: {counted(lost, 'row')}."
     suspect = {name: times.to_frame(TIME).select(moved).to_series() for name, times in recording.suspect.items()}
     return replace(recording, values=values, suspect=suspect, notices=(*recording.notices, notice))

@@ -118,24 +118,24 @@ def overview(page: Canvas, a: Assessment) -> None:
     page.frame("", "", (first, last), (-lane * (len(shown) + 0.6), steps[-1]), ticks, y_ticks, grid=False)
 
 
-def _by_pair(a: Assessment, rows: list[SensorRatio]) -> dict[str, list[SensorRatio]]:
-    """The pairs of cups by their label: those with a finding, then the twins, then the rest."""
+def _by_pair(a: Assessment, rows: list[SensorRatio]) -> list[tuple[str, list[SensorRatio]]]:
+    """The pairs of cups with their labels: those with a finding, then the twins, then the rest."""
     named = {finding.channel for finding in a.quality.findings}
     heights_m = {period.channel: period.level_m or 0.0 for period in a.quality.sensor_history}
 
     def rank(row: SensorRatio) -> tuple[bool, bool, float]:
         return not named & {row.channel, row.other}, not row.are_twins, -heights_m.get(row.channel, 0.0)
 
-    pairs: dict[str, list[SensorRatio]] = {}
+    pairs: dict[tuple[str, str], list[SensorRatio]] = {}
     for row in sorted(rows, key=rank):
-        pairs.setdefault(f"{label_text(row.channel, 13)} / {label_text(row.other, 13)}", []).append(row)
-    return dict(list(pairs.items())[:MOST_PAIRS])
+        pairs.setdefault((row.channel, row.other), []).append(row)
+    return [(" / ".join(label_text(name, 12) for name in pair), own) for pair, own in pairs.items()][:MOST_PAIRS]
 
 
 def ratios_by_direction(page: Canvas, a: Assessment) -> None:
     rows = [row for row in a.quality.sensor_ratios if row.sector_deg is not None]
     twins = [row for row in rows if row.are_twins]
-    for colour, (label, own) in zip(SERIES, _by_pair(a, twins or rows).items(), strict=False):
+    for colour, (label, own) in zip(SERIES, _by_pair(a, twins or rows), strict=False):
         ratios = {row.sector_deg: row.ratio for row in own}
         page.line(range(0, 361, 10), [ratios.get(deg % 360) for deg in range(0, 361, 10)], colour, label, width=1)
     ticks = dict(zip(range(0, 361, 90), "NESWN", strict=True))
@@ -143,13 +143,13 @@ def ratios_by_direction(page: Canvas, a: Assessment) -> None:
 
 
 def ratios_by_month(page: Canvas, a: Assessment) -> None:
-    """Each pair against its own median, so that twins and heights share one scale."""
+    """Each pair against its own first months, so that twins and heights share one scale."""
     (first, last), ticks = _time_axis(a, 4)
     months, reach = range(math.floor(first), math.ceil(last)), 3.0
     at = [min(max(month + 0.5, first), last) for month in months]
     pairs = _by_pair(a, [row for row in a.quality.sensor_ratios if row.month])
-    for colour, (label, own) in zip(SERIES, pairs.items(), strict=False):
-        middle = sorted(row.ratio for row in own)[len(own) // 2]
+    for colour, (label, own) in zip(SERIES, pairs, strict=False):
+        middle = sorted(row.ratio for row in own[:3])[len(own[:3]) // 2]
         changes = {12 * (row.year or 0) + (row.month or 0) - 1: 100 * (row.ratio / middle - 1) for row in own}
         page.line(at, [changes.get(month) for month in months], colour, label, width=1)
         reach = max(reach, *map(abs, changes.values()))
@@ -158,4 +158,4 @@ def ratios_by_month(page: Canvas, a: Assessment) -> None:
     edges = [_month(time) for own in cups for time in (own.start_local, own.stop_local)]
     for index, edge in enumerate(edge for edge in edges if first + 0.04 < edge < last - 0.04):
         page.line([edge, edge], [steps[0], steps[-1]], INK, "" if index else "Break", dashed=True, width=0.8)
-    page.frame("Month", "Off its median (%)", (first, last), (steps[0], steps[-1]), ticks)
+    page.frame("Month", "Change in the ratio (%)", (first, last), (steps[0], steps[-1]), ticks)
