@@ -10,7 +10,7 @@ import polars as pl
 from reportgen.assessment.curves import fault_words, power_curve
 from reportgen.assessment.hub import Hub
 from reportgen.assessment.plant import Plant
-from reportgen.assessment.site import Site, UnavailableError, floats
+from reportgen.assessment.site import Site, UnavailableError, floats, missing_months
 from reportgen.models import extremes, series, weibull
 from reportgen.models.arrays import Floats
 from reportgen.models.distributions import Fit
@@ -39,9 +39,9 @@ def assess_extremes(site: Site, hub: Hub, shear: Shear, long_term: LongTerm | No
         )
     if site.row.kind == "typical_year":
         raise UnavailableError("A typical year is chosen to avoid extremes, so it says nothing about the 50-year wind.")
-    if not site.has_year:
-        raise UnavailableError("The 50-year wind needs a whole year, so that the stormy season is in the record.")
     level = site.levels[site.main_height_m]
+    if not site.has_year or missing_months(level["month"], step_s):  # filled records do not count here
+        raise UnavailableError("The 50-year wind needs a whole year, so that the stormy season is in the record.")
     if step_s < 600:  # the classes are defined on ten-minute means
         level = level.group_by(pl.col("time_utc").dt.truncate("10m"), maintain_order=True).agg(
             pl.mean("speed_ms"), pl.first("year")
