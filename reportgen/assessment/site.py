@@ -142,6 +142,7 @@ class Site:
     def station(self) -> Station:
         row, level = self.row, self.levels[self.main_height_m]
         offset = timedelta(seconds=row.utc_offset_s)
+        filled = self.at_main_height("filled_wind")["time_local"].dt.month()  # measured, if at another height
         cups = self["channels"].filter(quantity="speed", height_m=self.main_height_m)
         return Station.of(
             vars(row),
@@ -152,7 +153,7 @@ class Site:
             measured_days=level.height * row.step_s / 86400,
             main_height_m=self.main_height_m,
             height_assumed=cups["height_assumed"].any(),
-            missing_months=missing_months(level["month"], row.step_s),
+            missing_months=missing_months(pl.concat([level["month"], filled.cast(pl.Int32)]), row.step_s),
             seasons=self.seasons,
             is_period=self.data.is_period,
         )
