@@ -198,7 +198,7 @@ def footer_start(lines: pl.Series, header: Header) -> int:
         line = last[-1 - back]
         cells = split(line, header.separator)
         is_record = _is_data(cells) and len(cells) >= 0.5 * len(header.names) and not re.match(r"\w+ ?=", line)
-        if shape.startswith("0") and line[:1].isalpha():  # a row of totals
+        if re.match(r"(?i)\W*(?:totals?|sum|means?|averages?|max|min|count)\b", line) and not _DATE.search(line):
             continue
         # A line that begins as the records do is a record cut short.
         if is_record or re.sub(r"\d+", "0", line.strip())[:3] == shape or re.fullmatch(r"\W*\d[\d\W]*", line):

@@ -63,7 +63,12 @@ def _as_speed(cells: pl.Series, values: pl.Series, meaning: Meaning, best: pl.Se
         return Meaning(Quantity.PRESSURE, weak=True)
     if not placed and len(values) < 0.4 * len(best) and _is_scattered(cells):
         return "a value only now and then"
-    if meaning.height_m is None and values.n_unique() <= 3 and _is_whole(values) and best.n_unique() > 10:
+    if (
+        meaning.height_m is None
+        and values.n_unique() <= 3
+        and _is_whole(values)
+        and best.n_unique() > 3 * values.n_unique()
+    ):
         return "codes"
     return why_no_speed(values, meaning) or meaning
 

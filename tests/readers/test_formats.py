@@ -166,7 +166,7 @@ def test_task_43_metadata():
     assert keys == {
         "timezone": "UTC-05:00",
         "stamp": "end",
-        "sensors": {"A1": {"quantity": "speed", "height_m": 61, "boom_deg": 225}},
+        "metadata_periods": [{"column": "A1", "quantity": "speed", "height_m": 61, "boom_deg": 225}],
     }
     with pytest.raises(UnreadableError, match="Task 43"):
         read_mast_metadata(b'{"other": 1}')

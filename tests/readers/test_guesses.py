@@ -113,6 +113,11 @@ def test_months_of_different_years_make_a_typical_year_but_a_stray_stamp_does_no
     assert (stray.kind, stray.step_s, times_of(stray)[0]) == ("measured", 3600, "2021-03-14 00:00")
 
 
+def test_last_rows_that_begin_with_a_missing_value_are_no_footer():
+    recording = read("ws,time\n5,2021-03-14 00:00\nNaN,2021-03-14 01:00\nNULL,2021-03-14 02:00\nTotal,5\nEnd\n")
+    assert (values_of(recording), recording.bad_line_count) == ([5, None, None], 0)
+
+
 def test_dwd_heights_follow_the_list_of_instruments():
     members = {
         "Metadaten_Geraete_Windgeschwindigkeit_1.txt": "Stations_ID;Geberhoehe ueber Grund [m];Von_Datum;Bis_Datum\n"
