@@ -78,7 +78,7 @@ class Comparison:
         if self.days.height < _LEAST_DAYS:
             return False
         rises = [np.diff(np.log(speed_ms + 0.5)) for speed_ms in self.speeds_ms]
-        follows = min(map(np.ptp, rises)) > 0 and np.corrcoef(*rises)[0, 1] >= _LEAST_CORRELATION
+        follows = min(map(np.ptp, rises)) > 0 and np.corrcoef(rises[0], rises[1])[0, 1] >= _LEAST_CORRELATION
         return bool(follows and Search.is_possible(self.ratio))
 
     @cached_property
@@ -240,6 +240,6 @@ def cross_check(site: Site, findings: list[Finding]) -> list[Finding]:
             settled.append(finding)  # a change on all cups is judged anew below, if the reference covers it
     known = [own for own in settled if own.kind in ("step", "drift", "unit") and own.channel]
     is_explained = any(own.height_m == site.main_height_m or not own.left_out for own in known if not own.is_certain)
-    if rule.calibration.enabled and not is_explained and (finding := _all_cups(site, comparisons)):
-        settled.append(finding)
+    if rule.calibration.enabled and not is_explained and (shared := _all_cups(site, comparisons)):
+        settled.append(shared)
     return [*settled, *(_directions(site, first) if rule.alignment.enabled else ())]

@@ -90,8 +90,8 @@ def main_series(site: Site) -> pl.DataFrame:
     if _thin_months(site, records):
         # What another height has is never taken from a reference, even if it could not be regressed.
         taken = pl.concat([records, *others], how="diagonal").unique("time_utc", keep="first")
-        if (filled := _from_reference(site, taken)) is not None:
-            records = records.vstack(_like(records, site, filled, "reference")).sort("time_utc")
+        if (borrowed := _from_reference(site, taken)) is not None:
+            records = records.vstack(_like(records, site, borrowed, "reference")).sort("time_utc")
     return records
 
 

@@ -71,7 +71,7 @@ class Audit:
         return np.asarray(sums / np.where(counts >= 0.8 * self._hour_sizes, counts, np.nan))
 
     def at_half_past(self, values: Floats) -> Floats:
-        return values[self._hour_starts + self._hour_sizes // 2]
+        return values.take(self._hour_starts + self._hour_sizes // 2)
 
     def seconds(self, day: float) -> float:
         return float(np.round(self._midnight_s + day * 86400))

@@ -170,7 +170,7 @@ def _with(faults: list[Fault], new: Fault) -> list[Fault]:
 
 def find_faults(pairs: list[Pair], heights_m: list[float], least_size: float) -> tuple[list[Fault], list[Pair]]:
     """The faults, the plainest first, and the pairs without them. Each is taken out before the next is sought."""
-    faults = []
+    faults: list[Fault] = []
     levels = {tuple(cup for cup, own in enumerate(heights_m) if own == height_m) for height_m in heights_m}
     suspects = sorted({(cup,) for cup in range(len(heights_m))} | levels)
     for _ in range(_MOST_ROUNDS):

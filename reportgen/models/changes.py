@@ -83,7 +83,7 @@ class Search:
 
     @staticmethod
     def is_possible(ratio: Ratio) -> bool:
-        return np.count_nonzero(np.diff(ratio.day.astype(np.int64))) + 1 >= LEAST_DAYS
+        return int(np.count_nonzero(np.diff(ratio.day.astype(np.int64)))) + 1 >= LEAST_DAYS
 
     def size(self, change: Change) -> tuple[float, float]:
         """The change's size and standard error. The error is huge if the ratio has no records on one side."""
