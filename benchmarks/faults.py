@@ -145,6 +145,7 @@ def main(data: Path, trials: int) -> None:
     for kind, size in CUP_FAULTS:
         cells = (planted(frame, kind, size, trials) for frame in masts.values())
         print(f"| {kind} {size:g} | {' | '.join(cells)} |", flush=True)
+    print("\n| found / left out | mast, three vanes |\n| --- | --- |")
     for size in (15, 30, 180):
         print(f"| vane {size}° | {planted(mast, 'vane', size, trials)} |")
     against_references(data, mast, trials)

@@ -106,9 +106,14 @@ def _rose(site: Site, main: Height) -> tuple[RoseSector, ...]:
     return tuple(sectors)
 
 
+def _power_density_wm2(site: Site, main: Height, shear: Shear, height_m: float) -> float:
+    ratio = ratio_to_hub(shear, height_m) / ratio_to_hub(shear, main.height_m)
+    thinning = float(density_ratio(site, height_m - main.height_m))
+    return (main.annual_power_density_wm2 or main.power_density_wm2) * ratio**3 * thinning
+
+
 def _at_height(site: Site, main: Height, shear: Shear, height_m: float) -> ProfilePoint:
     ratio, fit = ratio_to_hub(shear, height_m) / ratio_to_hub(shear, main.height_m), main.weibull.mle
-    thinning = float(density_ratio(site, height_m - main.height_m))
     return ProfilePoint(
         height_m=height_m,
         mean_speed_ms=(main.annual_mean_speed_ms or main.mean_speed_ms) * ratio,
@@ -117,7 +122,7 @@ def _at_height(site: Site, main: Height, shear: Shear, height_m: float) -> Profi
         c_ms=fit.c_ms * ratio if fit else None,
         most_probable_ms=weibull.most_probable_speed(fit.k, fit.c_ms * ratio) if fit else None,
         max_energy_ms=weibull.max_energy_speed(fit.k, fit.c_ms * ratio) if fit else None,
-        power_density_wm2=(main.annual_power_density_wm2 or main.power_density_wm2) * ratio**3 * thinning,
+        power_density_wm2=_power_density_wm2(site, main, shear, height_m),
     )
 
 
@@ -147,9 +152,7 @@ def assess_climate(
     )
     months = _with_hub(site, hub, "pooled_month_stats")
     viable = months.filter(pl.col("is_hub"), pl.col("power_density_wm2") >= viable_wm2)["month"]
-    reaching = (
-        h for h in range(_LOWEST_M, _HIGHEST_M + 1) if _at_height(site, main, shear, h).power_density_wm2 >= viable_wm2
-    )
+    reaching = (h for h in range(_LOWEST_M, _HIGHEST_M + 1) if _power_density_wm2(site, main, shear, h) >= viable_wm2)
     errors = {method: abs(fit.power_density_error) for method, fit in vars(main.weibull).items() if fit}
     rose = site.attempt("climate.rose", lambda: _rose(site, main)) or ()
     profile_m = sorted({*map(float, _PROFILE_HEIGHTS_M), main.height_m, site.hub_height_m})

@@ -119,6 +119,11 @@ def _period(site: Site, start_day: float, stop_day: float) -> tuple[datetime, da
     return start, stop, words or "throughout"
 
 
+def _reads(size: float, when: str, is_drift: bool) -> str:
+    amount = f"{abs(size):.0%} {'high' if size > 0 else 'low'}"
+    return f"drifts {when} to read {amount}" if is_drift else f"reads {amount} {when}"
+
+
 def _change_of(site: Site, finding: Finding) -> Change:
     start_day, stop_day = (
         (time - _midnight(site)) / timedelta(days=1) for time in (finding.start_local, finding.stop_local)
@@ -142,9 +147,8 @@ def _all_cups(site: Site, comparisons: list[Comparison]) -> Finding | None:
     size = first.search.size(change)[0]
     fits = {own.reference.row.station_id: own.search.size(change) for own in comparisons}
     is_plain = abs(size) >= _PLAIN_SIZE and not change.is_drift
-    if any(abs(own - size) > 3 * error and abs(own) < abs(size) / 2 for own, error in fits.values()) or (
-        is_plain and not _is_the_sites(first, change, size)
-    ):
+    is_disputed = any(abs(own - size) > 3 * error and abs(own) < abs(size) / 2 for own, error in fits.values())
+    if is_disputed or (is_plain and not _is_the_sites(first, change, size)):
         return None  # it is the reference that changed
     names = [name for name, (own, error) in fits.items() if own * np.sign(size) > 2 * error]
     start_day, stop_day = change.start_day, change.stop_day
@@ -154,8 +158,7 @@ def _all_cups(site: Site, comparisons: list[Comparison]) -> Finding | None:
             start_day, stop_day, size = -np.inf, start_day, -size
     start, stop, when = _period(site, start_day, stop_day)
     unit = unit_like(size, 0.12) if is_plain else None
-    amount = f"{abs(np.expm1(size)):.0%} {'high' if size > 0 else 'low'}"
-    what = f"drifts {when} to read {amount}" if change.is_drift else f"reads {amount} {when}"
+    what = _reads(float(np.expm1(size)), when, change.is_drift)
     text = f"Against {listed(names or list(fits)[:1])}, the whole station {what}"
     text += f", as if {unit} and m/s were mixed up" if unit else ""
     share = (stop - start) / timedelta(days=site.station.span_days)
@@ -186,11 +189,7 @@ def _tie_broken(site: Site, finding: Finding, reference: StationData) -> Finding
     name, height_m, size = finding.channel, finding.height_m, finding.size
     if odds < 0:
         name, other_name, height_m, size = other_name, name, other_m, 1 / (1 + size) - 1
-    when, amount = (
-        _period(site, change.start_day, change.stop_day)[2],
-        f"{abs(size):.0%} {'high' if size > 0 else 'low'}",
-    )
-    what = f"drifts {when} to read {amount}" if change.is_drift else f"reads {amount} {when}"
+    what = _reads(size, _period(site, change.start_day, change.stop_day)[2], change.is_drift)
     text = f"{name} {what}, judged by {other_name} and {reference.row.station_id}; that period is left out."
     doubt = 0.0 if change.is_drift else abs(float(np.log1p(size))) / 3
     changes = {"channel": name, "height_m": height_m, "size": size, "speed_doubt": doubt, "text": text}

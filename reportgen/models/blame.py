@@ -178,7 +178,8 @@ def find_faults(pairs: list[Pair], heights_m: list[float], least_size: float) ->
         for pair in pairs:
             if pair.search and pair.best and pair.best[1] >= _CANDIDATE_SCORE:
                 change = pair.search.dated(pair.best[0])
-                fault = _explain(pairs, suspects, change)
+                is_large = abs(pair.search.size(change)[0]) >= least_size / 2
+                fault = _explain(pairs, suspects, change) if is_large else None
                 if fault and fault.score >= LEAST_SCORE and abs(fault.size) >= least_size:
                     found.append((fault, change))
         if not found:
