@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from reportgen.assessment.exceedance import outlook, speed_sigma
+from reportgen.assessment.farm_estimates import farm_estimates
 from reportgen.assessment.hub import Hub, density_ratio
 from reportgen.assessment.plant import Plant
 from reportgen.assessment.shear import option_heights_m, ratio_to_hub
@@ -163,7 +164,7 @@ def assess_energy(site: Site, hub: Hub, plant: Plant, shear: Shear, long_term: L
     sensitivity = (high_mwh - low_mwh) / gross_mwh / 0.02 if gross_mwh else 0.0
     curve_ms = plant.curve.equivalent_speed(speed_ms, density) if plant.corrects_density else speed_ms
     is_annual = site.has_year or long_term is not None
-    items = uncertainty_items(site, shear, long_term, plant.wakes) if is_annual else ()
+    items = uncertainty_items(site, shear, long_term, farm_estimates(site, plant)) if is_annual else ()
     _note_basis(site, long_term)
     return Energy(
         turbine=plant.facts,

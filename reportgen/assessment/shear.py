@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from reportgen.assessment import spreading
 from reportgen.assessment.site import Concern, Site, floats
 from reportgen.assessment.uncertainty import cost_of
 from reportgen.errors import UsageError
@@ -48,7 +49,12 @@ def _heights_m(site: Site) -> list[float]:
 def _concurrent(site: Site, heights_m: list[float]) -> pl.DataFrame:
     """The time steps that every height has, with their speeds as v0, v1 and so on."""
     base = site.levels[min(heights_m, key=site.distance_to_hub)]
-    table = base.select("time_utc", "hour", "month", "season", sector=pl.col("sector") * 360 / site.row.sectors)
+    width_deg = 360 / site.row.sectors
+    direction_deg = (
+        spreading.directions(base["direction_deg"]) if site.row.direction_step_deg else base["direction_deg"]
+    )
+    sector = (direction_deg / width_deg + 0.5).floor() % site.row.sectors * width_deg
+    table = base.select("time_utc", "hour", "month", "season", sector=sector)
     for index, height_m in enumerate(heights_m):
         level = site.levels[height_m].select("time_utc", pl.col("speed_ms").alias(f"v{index}"))
         table = table.join(level, on="time_utc", maintain_order="left")

@@ -5,12 +5,10 @@ from collections.abc import Sequence
 
 from reportgen.assessment.consistency import TYPICAL_SPREAD, annual_means, year_to_year
 from reportgen.assessment.exceedance import YEAR_TO_YEAR
-from reportgen.assessment.farm_uncertainty import horizontal_line, plant_line, wake_line
 from reportgen.assessment.sensors import is_calibrated
 from reportgen.assessment.site import Site, floats
 from reportgen.models.correction import SHAPE_ERROR, UNSEEN_DRIFT
 from reportgen.results.energy import UncertaintyItem
-from reportgen.results.farm import Wakes
 from reportgen.results.long_term import LongTerm
 from reportgen.results.shear import Shear
 from reportgen.wording import counted, listed
@@ -101,7 +99,7 @@ def _item(site: Site, key: str, estimate: Estimate) -> UncertaintyItem:
 
 
 def uncertainty_items(
-    site: Site, shear: Shear, long_term: LongTerm | None, wakes: Wakes | None
+    site: Site, shear: Shear, long_term: LongTerm | None, of_the_farm: dict[str, Estimate | None]
 ) -> tuple[UncertaintyItem, ...]:
     settings = site.settings.uncertainty
     future = _item(site, YEAR_TO_YEAR, _year_to_year(site, long_term))
@@ -110,9 +108,7 @@ def uncertainty_items(
         "historical_pct": _historical(site, long_term, future),
         "correlation_pct": _correlation(long_term) if long_term else None,
         "vertical_pct": _vertical(site, shear),
-        "horizontal_pct": horizontal_line(site, wakes),
-        "wake_pct": wake_line(site, wakes),
-        "plant_pct": plant_line(site, wakes),
+        **of_the_farm,
     }
     wanted = {concern.term for concern in site.concerns if concern.speed_pct}
     items = [

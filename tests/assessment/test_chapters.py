@@ -27,7 +27,8 @@ def test_energy_and_its_uncertainty_by_hand():
     assert energy["gross_mwh"] == pytest.approx(5 * 8.76 * (power_kw + 2000) / 4, rel=1e-5)
     assert sum(month["gross_mwh"] for month in energy["by_month"]) == pytest.approx(energy["gross_mwh"])
     # The defaults of NREL's SAM make 15.6%. The availability replaces their 3.58%, and a farm has 7% wakes.
-    assert 1 - energy["total_loss"] == pytest.approx((1 - 0.156) / 0.9642 * 0.9 * 0.93, rel=1e-3)
+    # The record shows no hysteresis, which replaces their 0.4%.
+    assert 1 - energy["total_loss"] == pytest.approx((1 - 0.156) / 0.9642 / 0.996 * 0.9 * 0.93, rel=1e-3)
     slope = 3 * 2000 * 8**3 / 1701 / (power_kw + 2000)
     for horizon, years in (("year_1", 1), ("year_10", 10), ("lifetime", 20)):
         sigma = math.hypot(slope * math.hypot(2.35, 6 / math.sqrt(365 / 365.25), 3.6, 6 / math.sqrt(years)), 4.1) / 100
