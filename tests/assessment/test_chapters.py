@@ -21,7 +21,7 @@ def _no_synthetic_checks(monkeypatch):
 
 
 def test_energy_and_its_uncertainty_by_hand():
-    load(record(YEAR, ws_80m=np.tile([1.0, 8, 17, 40], YEAR // 4)), **RAW)
+    load(record(YEAR, ws_80m=np.tile([1.0, 8, 17, 40], YEAR // 4)), unit="m/s", **RAW)
     energy = reportgen.assess("s", turbine=CUBIC | {"count": 5, "availability": 0.9})["energy"]
     power_kw = 2000 * (8**3 - 27) / 1701
     assert energy["gross_mwh"] == pytest.approx(5 * 8.76 * (power_kw + 2000) / 4, rel=1e-5)
