@@ -146,6 +146,9 @@ def _wrong_period(pairs: list[Pair], fault: Fault, change: Change) -> Fault:
 
 def _outlasts_weather(pairs: list[Pair], fault: Fault) -> bool:
     """Fog or a night jet bends the profile for days, so the shorter a fault, the larger it must be."""
+    is_lasting = np.isinf(fault.stop_day) and fault.start_day < 30 and not fault.rivals and not fault.is_drift
+    if is_lasting and fault.start_day >= 5 and fault.other_period_chance < 0.25:
+        return True  # the first days are few, but theirs is the profile that wind has
     for pair in (pair for pair in pairs if pair.sign(fault.cups)):
         day = pair.ratio.day
         inside = (day >= fault.start_day) & (day < fault.stop_day)

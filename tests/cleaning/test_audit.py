@@ -53,6 +53,11 @@ def test_the_profile_shows_that_the_earlier_period_is_the_wrong_one():
     assert abs(found["stop_utc"] - HALF_WAY) < timedelta(days=1)
 
 
+def test_a_sound_first_week_is_enough_where_the_profile_bears_it_out():
+    (found,) = findings(scaled(MAST, "ws_80m", 1.1, 7 / 365))
+    assert (found["channel"], found["left_out"], found["start_utc"].day) == ("ws_80m", True, 8)
+
+
 def test_two_cups_cannot_tell_which_is_wrong():
     tables, mast = cleaned(scaled(MAST.drop("ws_60m"), "ws_40m", 0.85))
     (found,) = tables["finding_records"].to_dicts()
