@@ -35,8 +35,6 @@ from reportgen.wording import counted, span_words, step_words
 
 MIN_DAYS = 7
 
-__all__ = ["Plant", "plant_for", "power_curve"]
-
 
 @dataclass(frozen=True)
 class Plant:

@@ -24,10 +24,11 @@ _THRUST = r"thrust|schub|poussee|empuje|(?<![a-z])c_?t(?![a-z])"
 _MODE = r"mod[eu]s?|modo|level|(?<![a-z])(?:nro?|so|po)[ _]?\d"
 _DENSITY = r"(?:air[ _]?|luft)?(?:densit\w*?(?=\b|_|\d)|dichte|rho|ρ)"
 _NOT_POWER = (
-    r"coef|beiwert|(?<![a-z])c_?[pe](?![a-z])|sound|schall|(?<![a-z])(?:dba?|lwa|sd|std)(?![a-z])|w ?/ ?m|reactive"
-    r"|factor|uncertain|deviation|aero|mech|rpm|pitch|torque"
+    r"coef|beiwert|(?<![a-z])c_?[pe](?![a-z])|(?:sound|schall)(?!.*[km]w)|(?<![a-z])(?:dba?|lwa|sd|std)(?![a-z])"
+    r"|w ?/ ?m|reactive|factor|uncertain|deviation|aero|mech|rpm|pitch|torque"
 )
-_NOT_SPEED = r"rotor|tip|generator|rpm|turbine|direction|power(?!.*speed)"
+_NOT_SPEED = r"(?:rotor|tip|generator|turbine|power)(?!.*wind.?speed)|rpm|direction"
+# As in 1.225, 1,06, 1p10, 1 kg/m³ and power_1225, but not 1.5 MW.
 _DENSITY_VALUE = r"(?<![\d.,])(?:[01][.,_p]\d{1,4}(?![\d.,]| ?[km]?w)|1(?= ?kg)|(?<=[a-z]_)(?:09|1[0-3])\d[05]$)"
 _UNIT_TEXT = r"[(\[][^)\]]*[)\]]|kg ?[/_]? ?m\S*|(?<![a-z])[km]?w(?![a-z])|#\d+"
 
@@ -74,7 +75,7 @@ def _label(heading: str) -> tuple[str, float | None]:
 def _lift_second_header(table: Table) -> None:
     """Under a heading that spans several columns, a row without a speed names each one's density or mode."""
     first = [str(cell or "").strip() for cell in table.cells.row(0)] if table.cells.height else []
-    if first and parse_number(first[0]) is None and not re.search(r"\d", first[0].replace("3", "")):
+    if first and parse_number(first[0]) is None and not re.search(r"(?<!m)\d", first[0]):
         named = [cell for cell in first[1:] if cell]
         if named and all(_density_in(cell) or re.search(_MODE, fold(cell)) for cell in named):
             for name, cell in zip(table.cells.columns[1:], first[1:], strict=True):
@@ -152,6 +153,8 @@ def _roles(table: Table) -> dict[str, dict[str, str]]:
         roles[role][name] = heading
     if roles["speed"] and not roles["power"] and len(roles["other"]) == 1:  # it may be headed by the turbine's name
         roles["power"] = {name: text for name, text in roles["other"].items() if not re.search(_NOT_POWER, fold(text))}
+    if not roles["power"]:  # aerodynamic power, say, will do if there is no other
+        roles["power"] = {name: text for name, text in roles["other"].items() if power_unit(text) in ("kW", "MW")}
     if not roles["speed"] or not roles["power"]:
         example = "Power [kW]" if roles["speed"] else "Wind speed [m/s]"
         raise UnreadableError(

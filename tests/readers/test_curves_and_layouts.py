@@ -36,6 +36,7 @@ def wtg(*tables):
     "data",
     [
         csv("Wind speed (m/s),Power (K W)"),
+        csv("Rotor equivalent wind speed [m/s],Aerodynamic power [kW]"),
         csv("Wind speed (km/h),Power (kilowatts)", lambda v, kw: (v * 3.6, kw)),
         csv("Wind,Output\nmph,Watts", lambda v, kw: (v / 0.44704, kw * 1000)) + b"Total,9230000\n",
         csv(
