@@ -249,7 +249,7 @@ class Canvas:
         )
         for name, east, north in (("N", 0, 1), ("E", 1, 0), ("S", 0, -1), ("W", -1, 0)):
             self.note(east * outer * (1 + 8 / radius_pt), north * outer * (1 + 7 / radius_pt), name)
-        for radius, text in rings.items():
+        for radius, text in (ring for ring in rings.items() if ring[1]):
             self.note(
                 radius * math.sin(math.radians(emptiest_deg)),
                 radius * math.cos(math.radians(emptiest_deg)),

@@ -102,7 +102,11 @@ def _petals(page: Canvas, sectors: Sequence[RoseSector], layers: list[tuple[str,
         (45, 135, 225, 315),
         key=lambda deg: sum(s for at, s in zip(sectors, longest, strict=True) if abs(at.sector_deg - deg) < 46),
     )
-    page.rose_frame({ring: f"{ring:g}%" for ring in rings}, emptiest)
+    # A label would be lost on a dark petal. The outer ring always has one.
+    reach = max(
+        (100 * s for at, s in zip(sectors, longest, strict=True) if abs(at.sector_deg - emptiest) < 35), default=0
+    )
+    page.rose_frame({ring: f"{ring:g}%" * (ring > 1.15 * reach or ring == rings[-1]) for ring in rings}, emptiest)
 
 
 def frequency_rose(page: Canvas, a: Assessment) -> None:
@@ -192,7 +196,7 @@ def profile(page: Canvas, a: Assessment) -> None:
         [point.mean_speed_ms for point in points],
         [point.height_m for point in points],
         BLUE,
-        f"α = {a.shear.alpha:.3f}",
+        "Profile",
     )
     page.dots(
         [h.annual_mean_speed_ms or h.mean_speed_ms for h in a.heights],
