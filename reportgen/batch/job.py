@@ -102,6 +102,7 @@ def _read_files(job: Job, loaded: Loaded) -> list[ReadFile]:
                 place = "" if isinstance(error, DataError) else f"{file.path}: "
                 loaded.failures.append(f"{place}{as_failure(error)}")
     loaded.warnings += [("guess", f"{listed(paths, 2)}: {text}") for text, paths in doubted.items()]
+    loaded.guesses += [text for text in doubts_in(files) if text not in doubted]
     return files
 
 

@@ -189,6 +189,9 @@ def run(
         if as_json:
             say(json.dumps({"exit_code": error.exit_code, "error": str(error)}))
         raise
+    for entry in outcome.outcomes:
+        for text in entry.loaded.guesses:
+            Console(quiet).notice(text, entry.station_id)
     for event in outcome.events:
         if event.event == "failed":
             fail(event.message, event.station_id)

@@ -25,6 +25,7 @@ class Loaded:
     failures: list[str] = field(default_factory=list)
     warnings: list[tuple[str, str]] = field(default_factory=list)  # each with its code in run_events
     notices: list[str] = field(default_factory=list)
+    guesses: list[str] = field(default_factory=list)  # that nothing speaks against, so that they raise no alarm
     flagged: list[tuple[str, str, int]] = field(default_factory=list)  # channel, rule and count
 
     def add(self, other: "Loaded") -> None:
