@@ -36,7 +36,9 @@ def find_unit_change(audit: Audit, rule: Calibration) -> None:
     day = audit.day[known].astype(np.int64)
     hours = np.bincount(day)
     daily_ms = np.bincount(day, hourly_ms[known])[hours > 0] / hours[hours > 0]
-    days = Ratio(np.flatnonzero(hours).astype(float), np.log(daily_ms + 0.2), hours[hours > 0] / max(hours.max(initial=0), 1))
+    days = Ratio(
+        np.flatnonzero(hours).astype(float), np.log(daily_ms + 0.2), hours[hours > 0] / max(hours.max(initial=0), 1)
+    )
     if not Search.is_possible(days):
         return
     search = Search(days, _SEASONS)
