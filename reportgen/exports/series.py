@@ -138,7 +138,7 @@ def export(
         if hub or site["wind"].is_empty():  # at_hub explains an empty station
             with at_hub(site, series_sql) as (_, at):
                 records = at.records.select(
-                    "time_utc", "time_local", "height_m", "speed_ms", "direction_deg", "air_density_kgm3"
+                    "time_utc", "time_local", "height_m", "speed_ms", "direction_deg", "air_density_kgm3", "fill"
                 )
         else:
             if height_m is not None and height_m not in site.levels:

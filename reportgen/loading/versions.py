@@ -76,7 +76,7 @@ def _not_replaced(old: pl.DataFrame, new: pl.DataFrame, was: Row, facts: Row, is
     replaced = old_stamps.is_in(stamps.implode())
     if is_last_version and len(old_stamps):
         inside = old_stamps.is_between(facts["first_time_utc"], facts["last_time_utc"])
-        if stamps.is_between(old_stamps[0], old_stamps[-1]).sum() >= _LEAST_COVER * inside.sum():
+        if int(stamps.is_between(old_stamps[0], old_stamps[-1]).sum()) >= _LEAST_COVER * int(inside.sum()):
             replaced |= inside | ~old_stamps.is_between(was["first_time_utc"], was["last_time_utc"])
     return old.filter(pl.col("time_utc").is_in(old_stamps.filter(~replaced).implode()))
 
