@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from reportgen.errors import ReportgenError, SideFileError
-from reportgen.loading.files import ReadFile
+from reportgen.loading.files import NO_SUCCESSION, ReadFile, Succession
 from reportgen.loading.station import station_digest
 from reportgen.project.period import Period
 from reportgen.project.request import Request, make_request
@@ -21,7 +21,7 @@ class DueFile:
     path: Path
     hints: str
     may_be_growing: bool = False
-    replaces: tuple[int, ...] = ()  # the file_ids that stood at its path
+    succession: Succession = NO_SUCCESSION
     is_followed: bool = True
 
 

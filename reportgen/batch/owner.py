@@ -107,7 +107,7 @@ def _job(options: Options, task: Task, catalog: Catalog, outcome: Outcome) -> Jo
     for file in (file for file in task.files if isinstance(file, DueFile)):
         try:
             raw = take_file(file.path, task.resolved, file.hints, file.is_followed)
-            taken.append(replace(raw, may_be_growing=file.may_be_growing, replaces=file.replaces))
+            taken.append(replace(raw, may_be_growing=file.may_be_growing, succession=file.succession))
         except DataError as error:
             outcome.loaded.failures.append(str(error))
     with reading(options.database, options.wait_s) as database:

@@ -13,6 +13,7 @@ from reportgen.batch.survey import Survey, survey
 from reportgen.errors import DataError, SideFileError, UsageError
 from reportgen.listener import Listener
 from reportgen.loading.by_hand import side_file_keys
+from reportgen.loading.files import stored_path
 from reportgen.project.patterns import matching
 from reportgen.project.period import Period, utc_now
 from reportgen.project.protected import Protected, is_duckdb_file
@@ -125,9 +126,11 @@ def _note_alarms(database: Database, project: Project, tasks: list[Task], log: R
     rows, gone = station_rows(database), gone_rows(database)
     for task in tasks:
         name, settings = task.station_id, task.resolved.settings
-        for code, text in gone_files(
-            database, project, name, [r for r in gone if r["station_id"] == name], log.started_at
-        ):
+        # A file that is there and cannot be read has failed already. Nobody should be told to drop its values.
+        failures = [event.message for event in log.events if (event.station_id, event.event) == (name, "failed")]
+        failed = {stored_path(f.path) for f in task.files if any(text.startswith(f"{f.path}: ") for text in failures)}
+        own = [row for row in gone if row["station_id"] == name and row["path"] not in failed]
+        for code, text in gone_files(database, project, name, own, log.started_at):
             log.note(name, "warning", code, text)
         is_watched = name in rows and name in project.stations and settings.report
         if is_watched and (silent := silence(rows[name], settings.monitoring.silent_after_days, log.started_at)):

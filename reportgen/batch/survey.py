@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from reportgen.batch.due import DueFile
-from reportgen.loading.files import position_text, stored_path
+from reportgen.loading.files import Succession, position_text, stored_path
+from reportgen.loading.versions import overlap
 from reportgen.project.station import Resolved
 from reportgen.version import __version__
 from reportgen.wording import printable
@@ -63,10 +64,11 @@ def survey(paths: Sequence[Path], resolved: Resolved, known: list[Row], channels
     disk, places = _Disk(whole), {stored_path(path): path for path in paths}
     listed = {where: file for where, path in places.items() if (file := disk.look(path, where))}
     by_hash = {file.sha256: where for where, file in reversed(listed.items())}
-    stood_at: dict[str, list[int]] = {}
+    stood_at: dict[str, list[Row]] = {}
     again: dict[str, DueFile] = {}
+    stored = {row["sha256"] for row in whole}
     for row in whole:
-        stood_at.setdefault(row["path"], []).append(row["file_id"])
+        stood_at.setdefault(row["path"], []).append(row)
         here = listed.get(row["path"])
         if here and not here.status:
             continue  # it is not gone, and reading it gives the message
@@ -88,16 +90,38 @@ def survey(paths: Sequence[Path], resolved: Resolved, known: list[Row], channels
         is_moved = row["grid_position"] not in (None, position_text(resolved)) and resolved.position is not None
         if is_outdated or is_moved or (row["last_line_held"] and not growing):
             again[row["sha256"]] = DueFile(file.path, hints, growing and bool(where), is_followed=bool(where))
-    stored = {row["sha256"] for row in whole}
-    found.due = list(again.values()) + [
-        DueFile(file.path, resolved.hints, _is_growing(file, settle_s), tuple(stood_at.get(where, ())))
-        for where, file in listed.items()
-        if file.sha256 not in stored
-    ]
+    arrivals = []
+    for where, file in listed.items():
+        succession = _succession(file, stood_at.get(where, []), whole, resolved.hints)
+        if succession.is_restored:
+            again.pop(str(file.sha256), None)
+        if succession.is_restored or file.sha256 not in stored:
+            arrivals.append(DueFile(file.path, resolved.hints, _is_growing(file, settle_s), succession))
+    found.due = [*again.values(), *arrivals]
     for row in known:
         if row["is_gone"] and not resolved.is_loaded_by_hand:
             _compare_reading(row, resolved, channels, found)
     return found
+
+
+def _succession(file: _OnDisk, stood_here: list[Row], whole: list[Row], hints: str) -> Succession:
+    gone = [row for row in stood_here if row["is_gone"] and not row["gone_since"]]
+    same = [row for row in whole if row["sha256"] == file.sha256] if gone else []
+    # A file that has only grown replaces its last version whole, even if new settings change every stamp and value.
+    outdated = (row for row in gone if (row["hints"], row["program_version"]) != (hints, __version__))
+    return Succession(
+        replaces=tuple(row["file_id"] for row in stood_here if row["sha256"] != file.sha256),
+        grown_from=next((row["sha256"] for row in outdated if _begins_with(file.path, row)), None),
+        is_restored=any(overlap(old, new) for old in gone for new in same),
+    )
+
+
+def _begins_with(path: Path, row: Row) -> bool:
+    try:
+        with path.open("rb") as file:
+            return bool(hashlib.sha256(file.read(row["size_bytes"])).hexdigest() == row["sha256"])
+    except OSError:
+        return False  # reading it gives the message
 
 
 def _is_growing(file: _OnDisk, settle_s: float) -> bool:
@@ -134,6 +158,10 @@ def _compare_reading(row: Row, resolved: Resolved, channels: list[Row], found: S
         before_m, now_m = (heights.get(cup["column_name"], heights.get("")) for heights in (old_m, new_m))
         is_settled = cup["height_assumed"] and found.due  # a file that states the height settles the whole channel
         differs.append(now_m not in (before_m, cup["height_m"]) and not is_settled)
+    for channel in (c for c in channels if c["channel_key"] in row["channel_keys"]):
+        before, now = (hints.get("sensors", {}).get(channel["column_name"], {}).get("unit") for hints in (old, new))
+        read_in = before or (was["unit"] if channel["quantity"] == "speed" else channel["unit"])
+        differs.append(now not in (before, read_in))
     found.note(row, is_mixed=any(differs))
     if row["doubts"] and not any(differs):
         confirmed = {code for code, key in (("unit", "unit"), ("height", "height_m")) if key in new}

@@ -46,12 +46,24 @@ class FileFacts:
 
 
 @dataclass(frozen=True)
+class Succession:
+    """How a file follows on those that stood at its path."""
+
+    replaces: tuple[int, ...] = ()  # their file_ids
+    grown_from: str | None = None  # the hash of one that it begins with, and that must be read again
+    is_restored: bool = False  # its content is stored already, but another version has stood here since
+
+
+NO_SUCCESSION = Succession()
+
+
+@dataclass(frozen=True)
 class RawFile:
     path: Path
     facts: FileFacts
     content: bytes
     may_be_growing: bool = False
-    replaces: tuple[int, ...] = ()  # the file_ids that stood at its path
+    succession: Succession = NO_SUCCESSION
 
 
 @dataclass(frozen=True)
@@ -59,7 +71,7 @@ class ReadFile:
     path: Path
     facts: FileFacts
     recordings: tuple[Recording, ...]  # none if the station has this very file already
-    replaces: tuple[int, ...] = ()
+    succession: Succession = NO_SUCCESSION
 
 
 def stored_path(path: Path) -> str:
@@ -145,14 +157,14 @@ class StationReader:
                 self._units[channel.name] = channel.source_unit
 
     def read(self, raw: RawFile) -> ReadFile:
-        if any(raw.facts.is_read_as(row) for row in self._files):
+        if not raw.succession.is_restored and any(raw.facts.is_read_as(row) for row in self._files):
             return ReadFile(raw.path, raw.facts, ())
         given = StationSettings(**json.loads(raw.facts.hints))
         with blaming(raw.path):
             hints = self._hints(given, raw.facts)
             recordings, held = read_wind_file(raw.content, raw.path.name, hints, raw.may_be_growing)
         recordings = [on_one_clock(recording, given) for recording in recordings]
-        file = ReadFile(raw.path, replace(raw.facts, last_line_held=held), tuple(recordings), raw.replaces)
+        file = ReadFile(raw.path, replace(raw.facts, last_line_held=held), tuple(recordings), raw.succession)
         if len(stations_in([file])) < 2:
             self._learn(recordings[-1])
         return file
@@ -161,6 +173,9 @@ class StationReader:
         """The station's recordings; None if the file holds several stations and nothing says which this is."""
         inside, name = stations_in([file]), self._station_id.casefold()
         namesake = next((source for source in inside if source.casefold() == name), None)
+        before = {row["source_station"] for row in self._files if row["sha256"] == file.facts.sha256}
+        if len(inside) > 1 and len(before) == 1:  # `load` has split this very file among stations
+            namesake = namesake or before.pop()
         if not (wanted := json.loads(file.facts.hints).get("source_station") or namesake):
             return file if len(inside) < 2 else None
         kept = tuple(r for r in file.recordings if (r.source_station or wanted).casefold() == wanted.casefold())

@@ -54,8 +54,10 @@ class History:
         read_before: dict[str, list[int]] = {}
         for file in files:
             sha256 = file.facts.sha256
-            same = [row for row in self.files.values() if row["sha256"] == sha256 and not row["is_partial"]]
-            if file.recordings and sha256 not in new and not (same and file.facts.is_read_as(same[0])):
+            whole = [row for row in self.files.values() if not row["is_partial"]]
+            same = [row for row in whole if row["sha256"] in (sha256, file.succession.grown_from)]
+            is_known = same and file.facts.is_read_as(same[0]) and not file.succession.is_restored
+            if file.recordings and sha256 not in new and not is_known:
                 new[sha256], read_before[sha256] = file, [row["file_id"] for row in same]
                 if same and same[0]["hints"] != file.facts.hints:
                     notices.append(f"{file.facts.name}: read again with other hints; its earlier values were replaced.")
@@ -69,10 +71,15 @@ class History:
             for recording in file.recordings:
                 file_id = self._add(file, recording, now)
                 if sha256 in ranks:
-                    self.values[file_id] = ranked_as_before(self.values[file_id], ranks[sha256])
-                else:
-                    arrivals[file_id] = file.replaces
+                    has_grown = bool(file.succession.grown_from)
+                    self.values[file_id] = ranked_as_before(self.values[file_id], ranks[sha256], has_grown)
+                if sha256 not in ranks or file.succession.is_restored:
+                    arrivals[file_id] = file.succession.replaces
         notices += settle_versions(self.files, self.values, arrivals)
+        gone = [row for row in self.files.values() if row["is_gone"]]
+        cut = {row["sha256"] for row in gone if row["is_partial"] or self.values[row["file_id"]].is_empty()}
+        for row in gone:  # an archive that has lost a member here must be read again if it comes back
+            row["is_partial"] |= row["sha256"] in cut
         self.drop(
             [file_id for file_id, row in self.files.items() if row["is_gone"] and self.values[file_id].is_empty()]
         )

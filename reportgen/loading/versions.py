@@ -13,13 +13,13 @@ _SAME_VALUE = ("channel_key", "time_utc", "value")
 _LEAST_COVER = 0.1  # a version with fewer of the old one's stamps than this is a new download with a slip in it
 
 
-def ranked_as_before(values: pl.DataFrame, before: pl.DataFrame) -> pl.DataFrame:
-    """For the same file, read again. Its values or its stamps may now differ."""
+def ranked_as_before(values: pl.DataFrame, before: pl.DataFrame, has_grown: bool) -> pl.DataFrame:
+    """For the same file, read again. Its values or its stamps may now differ. What it has grown by is new."""
     ranks = before.group_by("time_utc").agg(rank=pl.max("arrival"))
     ranked = values.join(ranks, "time_utc", how="left", maintain_order="left")
-    return ranked.with_columns(arrival=pl.coalesce("rank", pl.lit(before["arrival"].min(), pl.Int32), "arrival")).drop(
-        "rank"
-    )
+    is_new = (pl.col("time_utc") > before["time_utc"].max()) if has_grown and before.height else pl.lit(False)
+    lowest = pl.when(~is_new).then(pl.lit(before["arrival"].min(), pl.Int32))
+    return ranked.with_columns(arrival=pl.coalesce("rank", lowest, "arrival")).drop("rank")
 
 
 def _with_ranks(values: pl.DataFrame, others: pl.DataFrame) -> pl.DataFrame:
@@ -28,8 +28,14 @@ def _with_ranks(values: pl.DataFrame, others: pl.DataFrame) -> pl.DataFrame:
     return values.join(ranks, _SAME_VALUE, how="left", maintain_order="left")
 
 
-def _overlap(one: Row, other: Row) -> bool:
+def overlap(one: Row, other: Row) -> bool:
     return bool(one["first_time_utc"] <= other["last_time_utc"] and other["first_time_utc"] <= one["last_time_utc"])
+
+
+def _is_own(old: Row, new: Row) -> bool:
+    """Whether they stood in one place. Members of an archive that hold other sensors are other files."""
+    is_alike = old["member"] == new["member"] or bool(set(old["channel_keys"]) & set(new["channel_keys"]))
+    return old["path"] == new["path"] and is_alike
 
 
 def _has_just_gone(row: Row) -> bool:
@@ -44,21 +50,22 @@ def settle_versions(
     for file_id, replaced in arrivals.items():
         new = files[file_id]
         moved = [files[n] for n in replaced if n in files and not files[n]["is_gone"]]
-        has_own = any(old["path"] == new["path"] and _overlap(old, new) for old in gone)
+        has_own = any(_is_own(old, new) and overlap(old, new) for old in gone)
         for old in sorted(gone + moved, key=lambda row: row["file_id"]):
-            is_own = old["path"] == new["path"] or old["file_id"] in replaced
-            if not (_overlap(old, new) and (is_own or _has_just_gone(old))):
+            is_own = _is_own(old, new) or (old["file_id"] in replaced and not old["is_gone"])
+            if not (overlap(old, new) and (is_own or _has_just_gone(old))):
                 continue
             ranked, old_values = _with_ranks(values[file_id], values[old["file_id"]]), values[old["file_id"]]
             same = ranked["rank"].count()
             is_namesake = old["name"] == new["name"] and set(old["channel_keys"]) & set(new["channel_keys"])
-            if is_own or (is_namesake and not has_own) or 2 * same >= min(ranked.height, old_values.height):
+            is_alike = is_namesake or 2 * same >= min(ranked.height, old_values.height)
+            if is_own or (is_alike and not has_own):  # a file that grew is no version of another that was archived
                 values[file_id] = ranked.with_columns(arrival=pl.coalesce("rank", "arrival")).drop("rank")
                 successions += [(old, new, same)] if old["is_gone"] else []
-    just_gone = {row["file_id"] for row in gone if _has_just_gone(row)}
+    whole = {row["file_id"] for row in gone if not row["is_partial"]}
     for old, new, same in successions:
         before = values[old["file_id"]]
-        rest = _not_replaced(before, values[new["file_id"]], old, new, old["file_id"] in just_gone)
+        rest = _not_replaced(before, values[new["file_id"]], old, new, old["file_id"] in whole)
         if before.height - rest.height > same:
             notices.append(f"{new['name']}: the file has changed; its earlier values were replaced.")
         if rest.height < before.height:
@@ -66,7 +73,7 @@ def settle_versions(
             _shrink(old, rest)
     present = [row for row in files.values() if not row["is_gone"]]
     for old in gone:
-        _give_up_if_held(old, [row for row in present if _overlap(old, row)], values)
+        _give_up_if_held(old, [row for row in present if overlap(old, row)], values)
     return notices
 
 
@@ -78,7 +85,10 @@ def _not_replaced(old: pl.DataFrame, new: pl.DataFrame, was: Row, facts: Row, is
         inside = old_stamps.is_between(facts["first_time_utc"], facts["last_time_utc"])
         if int(stamps.is_between(old_stamps[0], old_stamps[-1]).sum()) >= _LEAST_COVER * int(inside.sum()):
             replaced |= inside | ~old_stamps.is_between(was["first_time_utc"], was["last_time_utc"])
-    return old.filter(pl.col("time_utc").is_in(old_stamps.filter(~replaced).implode()))
+    kept = pl.col("time_utc").is_in(old_stamps.filter(~replaced).implode())
+    if was["name"] != facts["name"]:  # another file says nothing about the sensors that it lacks
+        kept |= ~pl.col("channel_key").is_in(facts["channel_keys"])
+    return old.filter(kept)
 
 
 def _shrink(row: Row, rest: pl.DataFrame) -> None:

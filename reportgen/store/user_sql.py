@@ -58,7 +58,7 @@ def _statement(database: Database, sql: str, parameters: Mapping[str, Any]) -> s
     text, kinds = str(statements[0].query), duckdb.StatementType
     if statements[0].type not in (kinds.SELECT, kinds.EXPLAIN, kinds.MULTI):  # a PIVOT is several in one
         raise UsageError(_ONLY_READS)
-    explain = re.match(r"(?i)\s*explain(?:\s+analy[sz]e)?\s", text)
+    explain = re.match(r"(?i)\s*explain(?:\s+analy[sz]e\s|\s*\(\s*(?:analy[sz]e|format)\b[\w\s,]*\)|\s)", text)
     query = _as_subquery(database, text[explain.end() :] if explain else text)
     text = f"{explain[0]}{query}" if explain and query else text
     # Whatever is not known to be a query runs with no access to files at all.

@@ -5,9 +5,11 @@ import os
 import random
 import shlex
 import shutil
+import zipfile
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+import duckdb
 import pytest
 
 import reportgen
@@ -208,7 +210,14 @@ def test_a_file_that_leaves_the_pattern_is_told_and_one_loaded_by_hand_is_not(ru
 
 @pytest.mark.parametrize(
     ("key", "is_mixed"),
-    [('unit = "knots"', True), ('timezone = "+02:00"', True), ('speed = "ws_80m@60"', True), ('unit = "m/s"', False)],
+    [
+        ('unit = "knots"', True),
+        ('timezone = "+02:00"', True),
+        ('speed = "ws_80m@60"', True),
+        ('unit = "m/s"', False),
+        ('sensors.ws_80m.unit = "knots"', True),
+        ('sensors.ws_80m.unit = "m/s"', False),
+    ],
 )
 def test_a_new_reading_key_that_misses_an_archived_file_is_a_standing_warning(run, key, is_mixed):
     save("a.csv", hours(0, 30))
@@ -258,4 +267,72 @@ def test_a_stray_stamp_changes_neither_the_record_nor_the_alarm(run, stray):
 def test_a_file_with_only_its_header_is_no_failure(run):
     save("a.csv", hours(0, 30))
     save("b.csv", {})
+    Path("raw/c.csv").touch()
     assert (run(), stored()) == ({}, hours(0, 30))
+
+
+def test_an_archived_file_is_no_version_of_one_that_grew_beside_it(run):
+    save("a.csv", hours(0, 30) | hours(40, 90))
+    save("fill.csv", hours(20, 50))
+    run()
+    Path("raw/fill.csv").unlink()
+    save("a.csv", hours(0, 30) | hours(40, 95))
+    assert (list(run()), stored()) == (["file_gone"], hours(0, 95))
+
+
+def test_another_file_does_not_delete_a_sensor_that_it_lacks(run):
+    write(record(30), "raw/a.csv")
+    run()
+    Path("raw/a.csv").unlink()
+    write(record(40).drop("wd_80m"), "raw/b.csv")
+    assert (list(run()), sql("SELECT count(*) FROM observations WHERE channel = 'wd_80m'")) == (["file_gone"], [(30,)])
+
+
+def test_an_archive_that_lost_a_member_and_is_restored_holds_again(run):
+    save("../a.csv", hours(0, 30))
+    save("../b.csv", hours(30, 60))
+    for members in (["a.csv", "b.csv"], ["a.csv"], ["a.csv", "b.csv"]):
+        with zipfile.ZipFile("raw/z.zip", "w") as archive:
+            for member in members:
+                archive.write(member)
+        warnings = run()
+    assert (warnings, sql("FROM gone_files"), stored()) == ({}, [], hours(0, 60))
+
+
+def test_a_file_that_is_restored_from_a_copy_beside_it_holds_again(run):
+    save("copy.csv", hours(0, 30))
+    for base in (5.0, 9.0, 5.0):
+        save("a.csv", hours(0, 30, base))
+        warnings = run()
+    assert (warnings, run(), stored()) == ({}, {}, hours(0, 30))
+
+
+def test_a_file_that_cannot_be_read_for_a_while_is_not_called_gone(run, cli):
+    save("a.csv", hours(0, 60))
+    run()
+    Path("raw/a.csv").write_bytes(b"\0\1")
+    assert "--gone" not in cli("run").err
+    save("a.csv", hours(0, 20) | hours(30, 60))
+    assert (run(), stored()) == ({}, hours(0, 20) | hours(30, 60))
+
+
+@pytest.mark.parametrize("key", ['unit = "knots"', 'timezone = "-05:00"'])
+def test_a_new_reading_key_reaches_a_file_that_has_grown_meanwhile(run, key):
+    save("a.csv", hours(0, 60))
+    save("fix.csv", hours(20, 30, 9.0))
+    run()
+    save("a.csv", hours(0, 84))
+    Path("reportgen.toml").write_text(PROJECT + key)
+    assert run() == {}
+    run("--db fresh.duckdb")
+    assert stored() == stored("fresh.duckdb")
+
+
+def test_a_file_that_load_split_among_stations_can_be_read_again(run):
+    save("a.csv", hours(0, 30))
+    rows = (f"{name},{START + timedelta(hours=h)},{value}\n" for name in "AB" for h, value in hours(0, 30).items())
+    Path("two.csv").write_text("station,time,ws_80m\n" + "".join(rows))
+    assert reportgen.load("two.csv", "net") == ["net-A", "net-B"]
+    with duckdb.connect("wind.duckdb") as database:
+        database.execute("UPDATE source_files SET program_version = NULL")
+    assert (run(), sql("SELECT count(program_version) FROM source_files")) == ({}, [(3,)])
