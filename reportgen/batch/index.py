@@ -5,10 +5,12 @@ from pathlib import PurePosixPath
 from typing import Any
 from urllib.parse import quote
 
+from reportgen.errors import SideFileError
 from reportgen.output import write_files
 from reportgen.project.period import utc_now
 from reportgen.project.protected import Protected
 from reportgen.project.request import read_assets
+from reportgen.report.assets import Assets
 from reportgen.settings.project import Project
 from reportgen.store.database import Database
 from reportgen.store.results import reports_in
@@ -62,7 +64,10 @@ def write_index(database: Database, project: Project, protected: Protected) -> N
         )
     rows.sort(key=lambda row: -(row["speed_100m_ms"] or -1))
     shared = project.settings(project.defaults)
-    assets = read_assets(shared)
+    try:
+        assets = read_assets(shared)
+    except SideFileError:
+        assets = Assets()  # the stations have failed for it, and this page must show that
     protected.check(folder / "index.html", "--out")
     write_files(
         {folder / "index.html": with_fonts(fill("index.html", assets, shared.branding, rows=rows, now=now)).encode()}

@@ -1,5 +1,6 @@
 """`reportgen run`: loads what is new, redoes the reports that are out of date, and records the outcome."""
 
+import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, replace
 from typing import Any
@@ -73,7 +74,13 @@ def _check_snapshot(project: Project, catalog: Catalog) -> None:
     if snapshot := project.options.snapshot:
         word = project.spelling.get("snapshot", "snapshot")
         protected_files(project.with_options(snapshot=None), catalog, ()).check(snapshot, word)
-        if snapshot.is_file() and snapshot.stat().st_size and not is_duckdb_file(snapshot):
+        status = snapshot.stat() if snapshot.is_file() else None
+        # Our snapshots are read-only, where the system allows. A database that may be written is someone's own.
+        if (
+            status
+            and status.st_size
+            and (not is_duckdb_file(snapshot) or (os.name == "posix" and status.st_mode & 0o200))
+        ):
             raise UsageError(f"{snapshot} is no earlier snapshot, and was not written over. Give {word} another place.")
 
 

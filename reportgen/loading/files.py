@@ -136,15 +136,19 @@ class StationReader:
 
     def _hints(self, given: StationSettings, facts: FileFacts) -> Hints:
         latitude, longitude = json.loads(facts.grid_position) or (None, None)
+        # A file that has grown or was corrected must not turn to a zone or unit that other files have brought since.
+        before = [row for row in self._files if (row["path"], row["hints"]) == (facts.path, facts.hints)][-1:]
+        had_no_zone = any(row["clock"] is None for row in before)
+        had_no_unit = any(doubt["code"] == "unit" for row in before for doubt in json.loads(row["doubts"] or "[]"))
         return Hints(
             **given.model_dump(include=set(Hints.__annotations__) & set(READING_KEYS)),
             sensors={name: Sensor(**own) for name, own in reading_facts(given.sensors, given.metadata_periods).items()},
             latitude=latitude,
             longitude=longitude,
-            station_timezone=self._zone,
+            station_timezone=None if had_no_zone else self._zone,
             station_step_s=self._step_s,
             station_heights_m=dict(self._heights_m),
-            station_units=dict(self._units),
+            station_units={} if had_no_unit else dict(self._units),
         )
 
     def _learn(self, recording: Recording) -> None:

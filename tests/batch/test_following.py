@@ -238,12 +238,13 @@ def test_a_new_unit_reaches_a_file_that_was_loaded_by_hand(run):
     assert sql("SELECT avg(speed_ms) FROM wind WHERE year = 2021") == [pytest.approx((frame["ws_80m"].mean() / 3.6,))]
 
 
-def test_files_that_come_together_are_read_as_if_they_came_one_by_one(run):
-    write(record(30).rename({"ws_80m": "ws_80m (knots)"}).rename({"time": "time (UTC+2)"}), "raw/a.csv")
-    write(record(30, start="2021-02-01").rename({"ws_80m": "ws_80m (knots)"}), "b.csv")
-    run()
-    Path("b.csv").rename("raw/b.csv")
-    run()
+@pytest.mark.parametrize("stating", ["a", "b"])
+def test_what_a_file_takes_from_others_does_not_depend_on_the_runs_between(run, stating):
+    frames = {"a": record(30), "b": record(30, start="2021-02-01")}
+    frames[stating] = frames[stating].rename({"time": "time (UTC+2)"})
+    for name, rows in (("a", 20), ("b", 30), ("a", 30)):
+        write(frames[name].head(rows), f"raw/{name}.csv")
+        run()
     run("--db fresh.duckdb")
     assert reportgen.query("FROM wind ORDER BY ALL", db="fresh.duckdb").rows() == sql("FROM wind ORDER BY ALL")
 

@@ -41,7 +41,7 @@ def test_out_never_names_a_database_or_an_input(cli):
     targets = ["wind.duckdb", "raw/../wind.duckdb.wal", "copy.duckdb", "second.duckdb", "raw/a.csv", "link.csv"]
     for target in [*targets, "hand.csv", "curve.csv", "other/not_loaded_yet.csv", "reportgen.toml"]:
         for command in ("export m --out", "simulate m --years 1 --out", "query 'SELECT 1' --out", "run --snapshot"):
-            if command != "run --snapshot" or target not in ("copy.duckdb", "second.duckdb"):
+            if command != "run --snapshot" or target != "copy.duckdb":
                 assert cli(command, target).code == 2, (command, target)
     assert cli("init --force --config wind.duckdb").code == 2
     assert contents() == before
