@@ -98,8 +98,6 @@ def _read_files(job: Job, loaded: Loaded) -> list[ReadFile]:
         except (Exception, PanicException) as error:  # noqa: BLE001
             if isinstance(error.__cause__, NoRowsError):
                 loaded.notices.append(f"{file.path} has a header and no rows yet.")
-            elif not file.facts.size_bytes:  # as a logger or a rotation leaves it for a while
-                loaded.notices.append(f"{file.path} is still empty.")
             else:
                 place = "" if isinstance(error, DataError) else f"{file.path}: "
                 loaded.failures.append(f"{place}{as_failure(error)}")

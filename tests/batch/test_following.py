@@ -268,7 +268,6 @@ def test_a_stray_stamp_changes_neither_the_record_nor_the_alarm(run, stray):
 def test_a_file_with_only_its_header_is_no_failure(run):
     save("a.csv", hours(0, 30))
     save("b.csv", {})
-    Path("raw/c.csv").touch()
     assert (run(), stored()) == ({}, hours(0, 30))
 
 
