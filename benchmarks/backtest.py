@@ -1,6 +1,6 @@
 """Hides heights or years of real records, predicts them through the public API, and compares with the truth.
 
-    python benchmarks/backtest.py [hub] [knmi] [future] [ireland] [faults] [--windows N] [--cases]
+    python benchmarks/backtest.py [hub] [knmi] [years] [future] [ireland] [faults] [--windows N] [--cases]
 
 With another release on PYTHONPATH, the same cases measure that release, if it has their settings.
 """
@@ -9,7 +9,7 @@ import argparse
 import logging
 import math
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -37,6 +37,7 @@ IRELAND = {
     "MUL": (53.53, -7.37), "CLO": (54.18, -7.23), "BEL": (54.23, -10.00), "MAL": (55.37, -7.33),
 }  # fmt: skip
 VOLKEL, ARCEN = "375", "391"
+SOUND_KNMI = {name: place for name, place in KNMI.items() if name != ARCEN}  # whose anemometer drifts
 CABAUW = [
     ((10, 20), 40), ((10, 20, 40), 80), ((10, 20, 40), 140), ((20, 40, 80), 140), ((40, 80), 200),
     ((40, 80, 140), 200),
@@ -128,28 +129,38 @@ def window(first_year: int, month: int, months: int) -> dict[str, str]:
     return {"start": start, "end": end}
 
 
-def knmi(db: Path, windows: int) -> Iterator[Case]:
-    """The truth is the station's own 14 years. Arcen, whose anemometer drifts, is left to `faults`."""
-    places, random = {name: place for name, place in KNMI.items() if name != ARCEN}, np.random.default_rng(SEED)
+def knmi_campaigns(db: Path, campaigns: Callable[[], Iterable[tuple[str, int, int]]]) -> Iterator[Case]:
+    """The truth is the station's own 14 years. `campaigns` gives a station's tests, first months and lengths."""
     settings: dict[str, Any] = {"db": db, "shear": {"alpha": 0.14}}
-    load_knmi(db, list(places))
-    for station in places:
-        truth_mwh, nearest = (
-            reportgen.assess(station, **settings)["energy"]["gross_mwh"],
-            neighbours(places, station)[0],
-        )
+    load_knmi(db, list(SOUND_KNMI))
+    for station in SOUND_KNMI:
+        truth_mwh = reportgen.assess(station, **settings)["energy"]["gross_mwh"]
+        for test, month, months in campaigns():
+            period = window(2011, month, months)
+            found = reportgen.assess(station, reference=neighbours(SOUND_KNMI, station)[0], **period, **settings)
+            if found["long_term"]:
+                error, label = found["energy"]["gross_mwh"] / truth_mwh - 1, f"{station} from {period['start']}"
+                yield Case(f"KNMI, {test}: energy", label, error, sigma(found, LONG_TERM, "energy_share"))
+
+
+def knmi(db: Path, windows: int) -> Iterator[Case]:
+    random = np.random.default_rng(SEED)
+
+    def drawn() -> Iterator[tuple[str, int, int]]:
         for months in (12, 6):
             for month in random.choice(14 * 12 - months, windows, replace=False):
-                period = window(2011, month, months)
-                found = reportgen.assess(station, reference=nearest, **period, **settings)
-                if found["long_term"]:
-                    error, label = found["energy"]["gross_mwh"] / truth_mwh - 1, f"{station} from {period['start']}"
-                    yield Case(f"KNMI, {months} months: energy", label, error, sigma(found, LONG_TERM, "energy_share"))
+                yield f"{months} months", month, months
+
+    return knmi_campaigns(db, drawn)
+
+
+def knmi_years(db: Path, _: int) -> Iterator[Case]:
+    return knmi_campaigns(db, lambda: (("every calendar year", 12 * year, 12) for year in range(14)))
 
 
 def next_years(db: Path, windows: int) -> Iterator[Case]:
     """A campaign and a reference that end by 2020, against the station's own 2021 to 2024."""
-    places, random = {name: place for name, place in KNMI.items() if name != ARCEN}, np.random.default_rng(SEED)
+    places, random = SOUND_KNMI, np.random.default_rng(SEED)
     load_knmi(db, list(places))
     for station in places:
         truth_ms = reportgen.assess(station, db=db, start="2021")["energy"]["mean_speed_ms"]
@@ -228,7 +239,7 @@ def print_table(cases: list[Case]) -> None:
 
 
 def main() -> None:
-    tests = {"hub": hidden_heights, "knmi": knmi, "future": next_years, "ireland": ireland}
+    tests = {"hub": hidden_heights, "knmi": knmi, "years": knmi_years, "future": next_years, "ireland": ireland}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("tests", nargs="*", default=[*tests, "faults"])
     parser.add_argument("--windows", type=int, default=3, help="campaigns drawn for each station and length")
