@@ -180,7 +180,10 @@ def estimate(site: Site, hub: Hub, match: Match, years: tuple[int, int]) -> Esti
     local_s = _midnight_s(site, match.data) if every_s == 86400 else 0
     lag_h = match.shift_h if settings.clock_offset_h is not None or match.lag_h is None else match.lag_h
     theirs = _with_directions(match, every_s, local_s + 3600 * lag_h).with_row_index()
-    measured = means(hub.records.filter(pl.col("fill").ne_missing("reference")), hub.step_s, every_s, local_s)
+    # Records filled from a reference stay out of the fit, but they are among those that the map must carry.
+    every = measured = means(hub.records, hub.step_s, every_s, local_s)
+    if (is_filled := hub.records["fill"].eq_missing("reference")).any():
+        measured = means(hub.records.filter(~is_filled), hub.step_s, every_s, local_s)
     pairs = measured.join(theirs.select("day", "index", "month"), on="day", maintain_order="left")
     shared, site_ms, reference_ms = pairs["index"].to_numpy(), floats(pairs["speed_ms"]), floats(theirs["speed_ms"])
     if len(shared) < settings.min_overlap_days / 2:
@@ -201,7 +204,7 @@ def estimate(site: Site, hub: Hub, match: Match, years: tuple[int, int]) -> Esti
 
     own, fitted = (_levels(speed_ms, pairs["month"], every_s) for speed_ms in (site_ms, fitted_ms[shared]))
     long = _levels(fitted_ms[kept.to_numpy()], theirs["month"].filter(kept), every_s)
-    whole = _levels(floats(measured["speed_ms"]), measured["day"].dt.month(), every_s)
+    whole = _levels(floats(every["speed_ms"]), every["day"].dt.month(), every_s)
     whole = Levels(whole.speed_ms * hub.mean_speed_ms / whole.mean_ms, whole.share)
     imbalance = correction.season_imbalance(match.days["day"].dt.ordinal_day().to_numpy()) if match.lacks_seasons else 0
     return Estimate(

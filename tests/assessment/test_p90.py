@@ -122,6 +122,20 @@ def test_the_energy_follows_the_sectors_that_the_campaign_saw_too_little_of():
     assert found["long_term"]["variance_ratio"]["mean_speed_ms"] > 1.1 * site_ms.mean()
 
 
+def test_months_filled_from_the_reference_are_not_corrected_twice():
+    """A synthetic site whose stormy February is missing. It is its reference times 1.1, so that gives the truth."""
+    count = 4 * YEAR
+    times = stamps(count)
+    reference_ms = weibull_series(count) * np.where(times.dt.month() == 2, 1.8, 1)
+    load(record(count, ws_80m=reference_ms), "reference", **RAW)
+    load(record(count, ws_80m=1.1 * reference_ms).head(YEAR).filter(pl.col("time").dt.month() != 2), unit="m/s")
+    cubic = {"rated_kw": 1701, "cut_in_ms": 3, "rated_ms": 12, "cut_out_ms": 25, "hub_height_m": 80}
+    found = reportgen.assess("s", reference="reference", turbine=cubic)
+    power_kw = (np.clip(1.1 * reference_ms, 3, 12) ** 3 - 27) * (1.1 * reference_ms <= 25)
+    assert found["quality"]["filled_share"] > 0.07
+    assert found["energy"]["gross_mwh"] == pytest.approx(8.76 * power_kw.mean(), rel=0.01)
+
+
 @pytest.mark.parametrize("fault", ["step", "trend", "short"])
 def test_a_fault_in_the_masts_reference_costs_the_grade_and_heads_the_risks(
     mast_db, shared, fault, tmp_path, untouched
