@@ -16,13 +16,21 @@ if TYPE_CHECKING:
     from rich.progress import Progress
 
 
+def _tell(text: str) -> None:
+    """A log that is full must not stop a run before it has recorded its outcome."""
+    try:
+        print(text, file=sys.stderr, flush=True)
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
+
+
 def fail(error: object, station_id: str = "") -> None:
     about = f"station {station_id!r}: " if station_id and repr(station_id) not in str(error) else ""
-    print(printable(f"error: {about}{error}"), file=sys.stderr)
+    _tell(printable(f"error: {about}{error}"))
 
 
 def warn(text: object, station_id: str = "") -> None:
-    print(printable(f"warning: {station_id}: {text}" if station_id else f"warning: {text}"), file=sys.stderr)
+    _tell(printable(f"warning: {station_id}: {text}" if station_id else f"warning: {text}"))
 
 
 class _Output:
@@ -104,7 +112,7 @@ class Console(Listener):
         if (station_id, text) not in self._notes and (station_id, text) not in self._warnings:
             self._notes.add((station_id, text))
             if self._verbose and not self._quiet:
-                print(printable(f"note: {station_id}: {text}" if station_id else f"note: {text}"), file=sys.stderr)
+                _tell(printable(f"note: {station_id}: {text}" if station_id else f"note: {text}"))
 
     def warning(self, text: str, station_id: str = "") -> None:
         if (station_id, text) not in self._warnings:
@@ -113,7 +121,7 @@ class Console(Listener):
 
     def count_notes(self) -> None:
         if (notes := self._notes - self._warnings) and not (self._verbose or self._quiet):
-            print(f"note: {counted(len(notes), 'note')} on what was assumed; --verbose lists them.", file=sys.stderr)
+            _tell(f"note: {counted(len(notes), 'note')} on what was assumed; --verbose lists them.")
 
     @contextmanager
     def working(self, text: str, steps: int = 1) -> Iterator[Callable[[], None]]:

@@ -4,8 +4,9 @@ import csv
 import json
 import math
 import re
+import signal
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
@@ -86,6 +87,25 @@ def _opened(out: Path | None) -> Iterator[TextIO]:
             yield file
 
 
+@contextmanager
+def _on_interrupt(stop: Callable[[], None]) -> Iterator[None]:
+    """DuckDB sees Ctrl-C, but waits for the query's threads to finish unless they are told to stop."""
+    before = signal.getsignal(signal.SIGINT)
+    if not callable(before):
+        yield
+        return
+
+    def handle(number: int, frame: Any) -> None:
+        stop()
+        before(number, frame)
+
+    signal.signal(signal.SIGINT, handle)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
 def _parameters(pairs: list[str], sql: str) -> dict[str, object]:
     """A value that is plainly a number becomes one. The name of a station stays text."""
     found: dict[str, object] = {}
@@ -134,9 +154,14 @@ def query(
     if kind == "parquet" and out is None:
         raise UsageError("Parquet needs a file. Give --out FILE.")
     o.check_out(project, out)
+    if sql == "-" and sys.stdin is None:
+        raise UsageError("standard input is closed. Give the SQL as an argument.")
     text = sys.stdin.buffer.read().decode("utf-8-sig", "replace") if sql == "-" else sql
     values = _parameters(parameters or [], text)
-    with reading(project.options.database, project.options.wait_s) as database:
+    with (
+        reading(project.options.database, project.options.wait_s) as database,
+        _on_interrupt(database.connection.interrupt),
+    ):
         if out and kind == "parquet":
             with drafts(out) as (draft,):
                 user_sql.to_parquet(database, text, values, draft)

@@ -165,3 +165,24 @@ def test_the_python_functions_check_their_arguments(call, words):
     with pytest.raises(reportgen.UsageError) as raised:
         call()
     assert words in str(raised.value)
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is full")
+@pytest.mark.parametrize("redirection", ["2>&-", "2>/dev/full"])
+def test_a_closed_or_full_log_does_not_stop_a_run(redirection):
+    load(record(40), "z")
+    Path("reportgen.toml").write_text('[stations.z]\nfiles = ["none*.csv"]\nreport = false\n')
+    ran = subprocess.run(["sh", "-c", f'"$@" run {redirection}', "sh", *COMMAND], capture_output=True, timeout=300)
+    assert (ran.returncode, b"1 warning" in ran.stdout) == (0, True)
+
+
+def test_ctrl_c_stops_a_long_query():
+    load(record(40), "z")
+    script = (
+        "import signal, threading; from reportgen.store import user_sql as u; from reportgen.__main__ import main; "
+        "signal.signal(2, signal.SIG_DFL); s = u._statement; "
+        "u._statement = lambda *a: (s(*a), threading.Timer(0.5, signal.raise_signal, [2]).start())[0]; main()"
+    )
+    endless = "SELECT count(*) FROM range(10000000000000) WHERE range % 7 = 3"
+    ran = subprocess.run([sys.executable, "-c", script, "query", endless], capture_output=True, timeout=60)
+    assert (ran.returncode, ran.stderr) == (130, b"")
