@@ -75,7 +75,7 @@ def test_minutes_average_to_their_hour_and_seconds_to_their_minute(cli):
             .collect()
         )
         parents = pl.read_parquet(f"{coarse}.parquet")
-        assert parents.columns == ["time", "speed_ms"]
+        assert parents.columns == ["time", "speed_ms", "height_m", "kind", "source_height_m", "best_grade"]
         assert means["time"].equals(parents["time"])
         assert (means["speed_ms"] - parents["speed_ms"]).abs().max() < 1e-9
         assert means["least"].min() >= 0
