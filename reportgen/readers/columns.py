@@ -137,6 +137,9 @@ def _note_guesses(speeds: dict[str, Meaning], layout: Layout) -> None:
             layout.notices.append(text)
         else:
             layout.doubts.append(Doubt("column", text))
+    if once := [name for name in speeds if re.search(r"(?<!\d)(?:1[012]|\d) ?[ap]m(?![a-z])", fold(name))]:
+        text = f"{listed(once, 4)} is the wind at one hour of the day, and not the day's mean. --speed confirms it."
+        layout.doubts.append(Doubt("column", text))
     if vectors := [name for name, meaning in speeds.items() if "vector" in meaning.lesser]:
         layout.notices.append(f"{listed(vectors, 4)} is a vector mean, which lies a little below a cup's mean speed.")
     if speeds and layout.kind == "measured" and all("model" in meaning.lesser for meaning in speeds.values()):
@@ -201,7 +204,8 @@ def settle_heights(
         heights = {name: hints.height_m for name in movable if name.casefold() not in by_flag}
         if not movable:
             notices.append("--height was not used: the speed columns state several heights of their own.")
-    elif unplaced and stated:
+    elif unplaced and stated and (len(unplaced) > 1 or any((m.height_m or 0) > 3 for m in speeds.values())):
+        # Beside a sensor near the ground, though, the one plain speed is a weather station's main one.
         notices.append(f"{listed(unplaced)}: left out for want of a height; --speed COLUMN@HEIGHT gives one.")
         meanings = {n: m for n, m in meanings.items() if n not in unplaced and parents.get(n) not in unplaced}
     elif unplaced and all(name in hints.station_heights_m for name in unplaced):
@@ -209,6 +213,7 @@ def settle_heights(
         notices.append("No anemometer height is stated; that of the same column in the station's other files was used.")
     elif unplaced:
         vanes = {m.height_m for m in of_kind(meanings, Quantity.DIRECTION).values()} - {None}
+        vanes -= stated
         height_m = layout.speed_height_m or layout.standard_height_m or (vanes.pop() if len(vanes) == 1 else None)
         heights = dict.fromkeys(unplaced, height_m or DEFAULT_HEIGHT_M)
         if layout.speed_height_m:

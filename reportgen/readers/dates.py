@@ -13,7 +13,7 @@ from reportgen.zones import ABBREVIATION_HOURS, fixed_offset_s
 FIRST_YEAR, LAST_YEAR = 1850, 2199
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _ZONE = r"\s*(?P<zone>(?:utc|gmt)? ?[+-]\d\d?(?::?\d\d)?|[a-z]{1,4}\b)?"
-_HALF = r"\s*(?P<half>[ap])\.? ?m\b\.?"
+_HALF = r"\s*(?P<half>[ap])(?:\.? ?m\b\.?|$)"
 _SECOND = r"(?P<second>\d\d(?:[.,]\d+)?)"
 _TIME_PATTERNS = (
     rf"^(?P<date>\d{{8}})[t :_-]?(?P<hour>\d\d)(?P<minute>\d\d)?{_SECOND}?(?P<half>x)?{_ZONE}(?P<tail>)$",

@@ -1,12 +1,13 @@
 """Tests an assumed unit or height against what else the file holds."""
 
 import math
+import re
 from itertools import pairwise
 
 import numpy as np
 import polars as pl
 
-from reportgen.readers.layout import Layout
+from reportgen.readers.layout import PLAIN_TABLE, Layout
 from reportgen.readers.names import Meaning
 from reportgen.readers.numbers import parse_column
 from reportgen.readers.types import Doubt, Quantity
@@ -17,6 +18,12 @@ _USUAL_UNITS = ("m/s", "knots", "km/h", "mph")
 _METAR_WIND = r"\b(?:\d{3}|VRB)(\d{2,3})(?:G\d{2,3})?(KT|MPS)\b"
 _SETTLES = "--unit confirms or corrects the unit."
 _SAMPLE_ROWS = 3000
+# Other columns show what carries the anemometer, and none of these keeps it at 10 m.
+_PLATFORMS = {
+    r"active.?power|power.*[^a-z][km]w|rotor|nacelle|turbine": "a power plant, whose sensor may sit on a nacelle",
+    r"^ustar|^u\*": "a flux tower, which may be of any height",
+    r"wave.?h|^wvht": "a buoy, which often measures near 4 m",
+}
 
 
 def metar_column(cells: pl.DataFrame) -> str | None:
@@ -92,12 +99,14 @@ def _breaks_the_profile(values: dict[str, pl.Series], speeds: dict[str, Meaning]
     return None
 
 
-def _against_unit(values: dict[str, pl.Series], meanings: dict[str, Meaning], top: str) -> str | None:
+def _against_unit(values: dict[str, pl.Series], meanings: dict[str, Meaning], top: str, layout: Layout) -> str | None:
     speeds = {name: meaning for name, meaning in meanings.items() if meaning.quantity == Quantity.SPEED}
     if pair := _breaks_the_profile(values, speeds):
         return f"{listed(pair)} differ by more than their heights explain, so one may be in another unit"
     if meanings[top].unit_basis != "assumed":
         return None
+    if layout.unit_in_doubt:
+        return layout.unit_in_doubt
     if imperial := next((name for name, meaning in meanings.items() if meaning.unit in ("°F", "inHg")), None):
         return f"{imperial} is in {meanings[imperial].unit}, so they may be in mph or knots"
     some = values[top].head(_SAMPLE_ROWS).drop_nulls()
@@ -106,7 +115,7 @@ def _against_unit(values: dict[str, pl.Series], meanings: dict[str, Meaning], to
     return None
 
 
-def unit_doubts(values: dict[str, pl.Series], meanings: dict[str, Meaning], step_s: int) -> list[Doubt]:
+def unit_doubts(values: dict[str, pl.Series], meanings: dict[str, Meaning], step_s: int, layout: Layout) -> list[Doubt]:
     guessed = [name for name, m in meanings.items() if m.quantity == Quantity.SPEED and m.unit_basis]
     if not guessed:
         return []
@@ -114,7 +123,7 @@ def unit_doubts(values: dict[str, pl.Series], meanings: dict[str, Meaning], step
     meaning = meanings[top]
     if meaning.unit_basis == "rounding":
         return [Doubt("unit", f"The speeds state no unit; {meaning.unit} was inferred from their rounding. {_SETTLES}")]
-    if against := _against_unit(values, meanings, top):
+    if against := _against_unit(values, meanings, top, layout):
         return [Doubt("unit", f"The speeds were taken as {meaning.unit}, but {against}. {_SETTLES}")]
     if meaning.unit_basis != "assumed":
         return []
@@ -124,14 +133,17 @@ def unit_doubts(values: dict[str, pl.Series], meanings: dict[str, Meaning], step
 
 
 def height_doubts(
-    values: dict[str, pl.Series], meanings: dict[str, Meaning], assumed: set[str], layout: Layout
+    values: dict[str, pl.Series], meanings: dict[str, Meaning], assumed: set[str], layout: Layout, columns: list[str]
 ) -> list[Doubt]:
     """A network's standard height is seldom far off. The default is doubted where the record looks unlike it."""
     if not assumed or layout.standard_height_m:
         return []
     name = max(assumed, key=lambda name: _mean(values[name]))
     mean_ms, height_m = _mean(values[name]), meanings[name].height_m or 10
-    if mean_ms > 5.5 * (height_m / 10) ** 0.2:
+    header = "\n".join(columns).lower() if layout.format == PLAIN_TABLE else ""
+    if platform := next((words for sign, words in _PLATFORMS.items() if re.search(sign, header, re.MULTILINE)), None):
+        against = f"the columns are those of {platform}"
+    elif mean_ms > 5.5 * (height_m / 10) ** 0.2:
         against = f"their mean of {mean_ms:.1f} m/s is high for that"
     elif layout.kind != "measured":
         against = "computed series are often for a hub height"

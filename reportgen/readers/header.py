@@ -13,6 +13,7 @@ from reportgen.readers.containers import Sheet
 from reportgen.readers.field_list import listed_fields
 from reportgen.readers.names import fold, meaning_of, time_role
 from reportgen.readers.types import NoRowsError, NoWindError, Quantity
+from reportgen.readers.units import find_unit
 
 SPACES, WIDE_SPACES, SPACES_BUT_IN_STAMPS = "spaces", "two or more spaces", "spaces outside time stamps"
 SEPARATORS = ("\t", ";", "|", ",", SPACES, SPACES_BUT_IN_STAMPS, WIDE_SPACES)
@@ -32,6 +33,7 @@ HEIGHT_LABEL = re.compile(
     r"\W*(?:(?:sensor|measurement|instrument|mess)[ _]?)?(?:heights?|levels?|z|hohe|hauteur|altura|hoogte)\b.{0,15}"
 )
 _ROW_LABEL = re.compile(r"\W*(?:units?|offset|slope|scale|gain|serial|channel|boom|orientation|bearing|sensor)\b\D*")
+SECTION = r'(?:^|[,;\t])"?(\[[A-Za-z][^\]]*\])"?(?:[,;\t]|$)'
 _LONGEST_FOOTER = 20_000
 
 
@@ -130,6 +132,11 @@ def _are_numbered(rows: list[list[str]]) -> bool:
     return len(firsts) == 3 and firsts[2] - firsts[1] == firsts[1] - firsts[0] == 1 and firsts[0] <= 1
 
 
+def _is_row_of_units(cells: list[str], above: list[str]) -> bool:
+    units = [cell for cell in cells[:60] if 0 < len(cell) < 9 and not find_unit(fold(cell))[2].strip(" ()[]")]
+    return len(units) >= 2 and len(above) == len(cells) and filled(above) >= filled(cells)
+
+
 def _header_for(sample: list[tuple[int, str]], separator: str) -> tuple[tuple[int, ...], Header] | None:
     rows = [(number, cells) for number, line in sample if any(cells := split(line, separator))]
     is_data = _data_rows([cells for _, cells in rows])
@@ -157,6 +164,8 @@ def _header_for(sample: list[tuple[int, str]], separator: str) -> tuple[tuple[in
                 continue
             misfit = len(names) != width if separator in TOKEN else filled(names) > 2 * max(widths)
             score -= 15 * misfit + 12 * delimited + 12 * (is_block and (score < 20 or len(names) != width))
+            score -= 6 * bool(re.match(r"#[\w ]+: ", names[0]))  # "# Units: time in UTC, speed in m/s" is a remark
+            score -= 14 * (index > 0 and not is_data[index - 1] and _is_row_of_units(names, rows[index - 1][1]))
             rank = (score, len(names) == width, min(filled(names), width), -index)
             if best is None or rank > best[0]:
                 below = [cells for _, cells in rows[index + 1 : start] if not any(map(_NUMBER.fullmatch, cells[:1]))]
@@ -194,6 +203,9 @@ def footer_start(lines: pl.Series, header: Header) -> int:
     """The line after the last record, counted from 0."""
     shape = re.sub(r"\d+", "0", lines[header.first_data_line].strip())[:3]
     last = lines.slice(max(header.first_data_line, len(lines) - _LONGEST_FOOTER))
+    # A spreadsheet that adds a column fills it beside the footer too, whose lines then look like records.
+    if any("=" in line for line in last.tail(5)) and len(sections := last.str.contains(SECTION).arg_true()):
+        return len(lines) - len(last) + int(sections[0])
     for back in range(len(last)):
         line = last[-1 - back]
         cells = split(line, header.separator)

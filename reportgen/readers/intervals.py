@@ -8,7 +8,16 @@ from reportgen.readers.dates import Clock
 from reportgen.readers.layout import Layout
 from reportgen.readers.names import letters
 from reportgen.readers.table import Table
-from reportgen.readers.times import TimeColumns, in_one_year, infer_step_s, read_clock, site_zone, to_utc, zone_in_names
+from reportgen.readers.times import (
+    TimeColumns,
+    in_one_year,
+    infer_step_s,
+    read_clock,
+    site_zone,
+    to_utc,
+    zone_in_names,
+    zone_in_rows,
+)
 from reportgen.readers.types import TIME, BadLine, Doubt, Hints, UnreadableError
 from reportgen.wording import counted, step_words
 from reportgen.zones import offset_name
@@ -45,7 +54,7 @@ def in_utc(
     clock: Clock, table: Table, layout: Layout, hints: Hints, columns: TimeColumns, notices: list[str]
 ) -> tuple[pl.Series, str | None, str | None]:
     """Stamps in UTC, the zone of the file's clock, and the zone of the site."""
-    in_names = zone_in_names([_said_of(name, table, layout) for name in columns.names])
+    in_names = zone_in_names([_said_of(name, table, layout) for name in columns.names]) or zone_in_rows(table.cells)
     if clock.offsets_s is not None and clock.offsets_s.count():
         offsets = clock.offsets_s.fill_null(strategy="forward").fill_null(strategy="backward")
         times = clock.times - (offsets * 1_000_000).cast(pl.Duration("us"))

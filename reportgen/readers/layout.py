@@ -31,6 +31,7 @@ class Layout:
     name_column: str | None = None
     speed_unit: str | None = None
     speed_scale: float = 1.0
+    unit_in_doubt: str = ""  # what speaks against m/s, if no unit is stated
     speed_height_m: float | None = None
     height_source: str = "the file's own notes"
     standard_height_m: float | None = None  # what the network prescribes, as opposed to what the file states

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from reportgen.readers.header import HEIGHT_LABEL, split, with_height_unit
 from reportgen.readers.layout import Layout
+from reportgen.readers.long_form import VALUE_NAMES
 from reportgen.readers.names import FOOT_M, Meaning, fold, forced_meaning, meaning_of, roles_in
 from reportgen.readers.numbers import parse_number
 from reportgen.readers.statements import key_and_value
@@ -14,10 +15,11 @@ from reportgen.readers.units import UNITS, find_unit, fits
 
 _BLOCK_START = re.compile(r"\W*(?:channel|sensor|kanal|canal)[\s#:=,;_\"]*(\d+)\W*|\"?\[([^\]]+)\]\W*", re.IGNORECASE)
 _ENTRY = re.compile(
-    r'[\s#"*%!/-]*(?:long_name,)?(?P<name>[^\s"].{0,60}?)"?\s*(?:[:=,;\t]|\s-|\s\s)[\s:=,;"-]*(?P<text>.+)'
+    r'[\s#"*%!/-]*(?:long_name,|\d+- ?\d+ +)?(?P<name>[^\s"].{0,60}?)"?\s*(?:[:=,;\t]|\s-|\s\s)[\s:=,;"-]*(?P<text>.+)'
 )
 _UNIT_LABEL = re.compile(r"\W*(?:units?|einheit|unidad|unite|statistic|aggregation|processing)\W*")
 _STATISTIC = re.compile(r"(?<![a-z])(?:sd|std(?:dev)?|sigma|max|min|gust|count|sum|total|notused)(?![a-z])")
+_WHAT_KEYS = ("parameter", "variable", "element", "quantity", "messgrosse")
 _WORD_FOR_FAMILY = {"speed": "wind speed", "temperature": "temperature", "pressure": "pressure"}
 _WORDS_WITHOUT_UNIT = ("humidity", "irradiance", "direction", "winddirection", "speed", "windspeed")
 _WIND_ROLES = {"speed", "windspeed", "direction", "winddirection"}
@@ -114,6 +116,8 @@ def take_legend(lines: list[str], table: Table, layout: Layout) -> list[str]:
         key = fold(entry["name"]) if entry else ""
         bare, _, unit = key.partition(" (")
         name = by_folded.get(key) or by_folded.get(re.sub(r"[ _]units?$", "", bare))
+        if key in _WHAT_KEYS and not name and (value := next(filter(None, map(by_folded.get, VALUE_NAMES)), None)):
+            layout.legend[value] = entry["text"] if entry else ""
         if entry and name and re.search(r"[^\W\d]|[°%]", entry["text"]) and not re.search(r"\d:\d\d:(?<!00:00:)", line):
             unit = f" ({unit}" if unit and key not in by_folded else ""
             layout.legend[name] = f"{layout.legend.get(name, '')} {entry['text']}{unit}".strip()

@@ -32,7 +32,18 @@ _IDIOMS = (
     (re.compile(r"(?<![a-z])los[ _](?=wind|speed|vel)|line[ _-]of[ _-]sight"), " radial "),
     (re.compile(r"std[ _]?err?|num[ _]?pts"), " error "),
     (re.compile(r"(?<![a-z])hi (?=speed|dir|temp)|(?<=daily)[ _]?sustained|^ff[ _]x$|^ddd[ _]x$"), r" max \g<0>"),
+    (re.compile(r"^high (?=wind|speed|temp)"), "max "),
     (re.compile(r"^low temp"), "min temp"),
+    (re.compile(r"^in[ _]?(?=temp|hum)"), "indoor "),
+    (re.compile(r"compass points?|(?<=degrees )compass"), " "),
+    # Of a morning's and an afternoon's reading, the first is read. Neither number is a height.
+    (re.compile(r"(?<!\d)(?:1[012]|\d) ?am(?![a-z])"), " "),
+    (re.compile(r"(?<!\d)(?:1[012]|\d) ?pm(?![a-z])"), " daily "),
+    (re.compile(r"long[ _-]term"), " longterm "),
+    (re.compile(r"vane position|system avail|bearing.*temp|temp.*bearing"), " nacelle "),
+    (re.compile(r"(?<![a-z])z(?=\d)"), " "),  # a height or a model's name, and no axis
+    (re.compile(r"(?<=speed)miles$"), " mph"),
+    (re.compile(r"(speed|spd|gust|wind|^ff)(?=(?:mph|km?ph|kmh|kts?|knots|mps)(?![a-z]))"), r"\1 "),
     (re.compile(r"above (?:the )?(?:ground|gnd)(?: level)?|(?<![a-z])a\.?g\.?l\b|quality[ -]controlled"), " "),
     (re.compile(r"[ _](?:units?|id|type|time ?)$|[ _][qj]$|^q[ _]"), " code "),
 )
@@ -231,7 +242,10 @@ def _parse(name: str, unit_text: str) -> tuple[Quantity | None, Meaning]:
     bare_height = height_m is None and len(bare) == 1
     if bare_height:
         height_m = bare[0]
+    words = ["vane" if word == "wv" and unit == "deg" else word for word in words]
     roles = {ROLES.get(word, "") for word in words}
+    if roles - {"filler"} == {"wind", "direction"} and unit == "m/s":  # the speed's unit, copied by mistake
+        unit = None
     if boom is None and len(words) > 1 and height_m is not None:
         sides = {"north": "n", "south": "s", "east": "e", "west": "w"}
         boom = next((sides.get(word, word) for word in words if word in BOOMS_DEG or word in sides), None)
@@ -276,6 +290,7 @@ def time_role(name: str) -> str | None:
     roles = {TIME_ROLES[word] for word in words if word in TIME_ROLES and (len(word) > 2 or word == "hh")}
     if "stamp" in roles or ("date" in roles and roles & {"time", "hour"}):
         return "stamp"
+    roles -= {"hour"} if "time" in roles else set()
     if "doy" in roles or words[:3] == ["day", "of", "year"]:
         return "doy"
     if meaning_of(name) or len(roles) != 1:

@@ -25,7 +25,7 @@ from reportgen.readers.origin import origin_doubts, settle_kind
 from reportgen.readers.refusals import no_speed
 from reportgen.readers.statements import ELEVATIONS_M
 from reportgen.readers.table import Table
-from reportgen.readers.times import TimeColumns, counted_times, find_time_columns, infer_step_s, read_clock
+from reportgen.readers.times import TimeColumns, counted_times, find_time_columns, infer_step_s, read_clock, with_a_year
 from reportgen.readers.types import (
     TIME,
     BadLine,
@@ -91,6 +91,11 @@ def _time_columns(table: Table, layout: Layout, hints: Hints) -> TimeColumns:
         said = f"{name} {table.below.get(name, '')} {layout.legend.get(name, '')}"
         if (stamps := counted_times(table.cells[name], said)) is not None:
             table.cells = table.cells.with_columns(stamps.alias(name))
+        elif (stamps := with_a_year(table.cells[name], layout.year)) is not None:
+            table.cells = table.cells.with_columns(stamps)
+            if not layout.year:
+                layout.kind, layout.kind_word = "typical_year", ""
+                layout.notices.append("The stamps name no year, so the record counts as a typical year.")
     roles = set(map(time_role, table.cells.columns))
     if layout.year and "year" not in roles and roles & {"doy", "month"}:
         table.cells = table.cells.with_columns(year=pl.lit(str(layout.year)))
@@ -219,12 +224,17 @@ def _note_bad_lines(table: Table, notices: list[str]) -> list[BadLine]:
 
 
 def _doubts(
-    layout: Layout, values: dict[str, pl.Series], meanings: dict[str, Meaning], assumed: set[str], step_s: int
+    table: Table,
+    layout: Layout,
+    values: dict[str, pl.Series],
+    meanings: dict[str, Meaning],
+    assumed: set[str],
+    step_s: int,
 ) -> tuple[Doubt, ...]:
     doubts = (
         *layout.doubts,
-        *unit_doubts(values, meanings, step_s),
-        *height_doubts(values, meanings, assumed, layout),
+        *unit_doubts(values, meanings, step_s, layout),
+        *height_doubts(values, meanings, assumed, layout, table.cells.columns),
         *origin_doubts(layout, meanings),
     )
     grave = {doubt.code for doubt in doubts if doubt.allows != "A"}
@@ -283,5 +293,5 @@ def _recording(
         notices=tuple(dict.fromkeys(notices)),
         bad_lines=tuple(bad_lines[: limits.BAD_LINES_KEPT]),
         bad_line_count=len({bad.line for bad in bad_lines}),
-        doubts=_doubts(layout, values, meanings, assumed, step_s),
+        doubts=_doubts(table, layout, values, meanings, assumed, step_s),
     )

@@ -35,7 +35,7 @@ _HEIGHTS = (
     r"height(?:_m)?(?! ?\([^)]*(?:sea|s\.?l))",
 )
 _ZONE_KEY = (
-    r"time[ _]?(?:zone|sync|standard|reference)|(?<![a-z] )time[ _]offset|(?:utc|gmt)[ _]offset"
+    r"time[ _]?(?:zone|sync|standard|reference|base|basis)|zeitbezug|(?<![a-z] )time[ _]offset|(?:utc|gmt)[ _]offset"
     r"|offset (?:from|to) (?:utc|gmt)|\btz\b"
     r"|zeitzone|zona horaria|fus[oe]\w* horari[oe]|fuseau horaire|tijdzone|tids?zone?"
 )
@@ -73,6 +73,7 @@ def key_and_value(line: str) -> tuple[str, str] | None:
 def unfold_rows(lines: list[str]) -> list[str]:
     """A row of names over rows of values becomes "name = value" lines. Of several rows, the last is the latest."""
     unfolded, keys, separator = [], list[str](), ","
+    is_station = any("station" in line.lower() for line in lines)
     for line, following in pairwise([*lines, ""]):
         cells = split(line, separator) if keys else []
         if sum(map(bool, cells)) > 1 and len(cells) >= len(keys) - 1:
@@ -86,6 +87,8 @@ def unfold_rows(lines: list[str]) -> list[str]:
         separator = max(",;\t|", key=line.count)
         starts_with_key = _FACT_KEY.fullmatch(in_words(split(following, separator)[0]).strip("# :"))
         keys = split(line, separator) if _is_row_of_names(line, separator) and not starts_with_key else []
+        if is_station and any(re.match(_LATITUDE, key.lower()) for key in keys):  # the third of its coordinates
+            keys = [re.sub(r"(?i)^height(?= ?\(m\)$|$)", "Elevation", key) for key in keys]
         keys = keys[: max((n + 1 for n, key in enumerate(keys) if key), default=0)]
         unfolded += [] if keys else [line]
     return unfolded

@@ -9,6 +9,7 @@ import polars as pl
 
 from reportgen.readers.containers import Sheet, check_shape
 from reportgen.readers.header import (
+    SECTION,
     SPACES,
     SPACES_BUT_IN_STAMPS,
     TOKEN,
@@ -66,13 +67,13 @@ def read_table(sheet: Sheet, header: Header | None = None) -> Table:
     table = (_split_aligned if header.separator in TOKEN else _split_delimited)(body, names, header.separator)
     table.preamble = sheet.lines.head(header.first_data_line if header.line is None else header.line).to_list()
     table.has_header, table.separator = header.line is not None or header.is_listed, header.separator
-    table.footer = sheet.lines.slice(end).to_list()
+    table.footer = _footer_lines(sheet.lines.slice(end), header.separator)
     if any(line.strip(',;|" \t') for line in table.footer):
         table.notices.append(f"The text from line {end + 1:,} on is a footer, and holds no records.")
     for row in map(with_height_unit, header.below):
         cells = join_units(row) if header.separator in TOKEN and len(row) > len(names) else row
         if header.separator in TOKEN:  # a units row may leave out the time columns
-            cells = [""] * (len(names) - len(cells)) + cells
+            cells = _under_names(sheet.lines, header, len(cells)) or [""] * (len(names) - len(cells)) + cells
         for name, cell in zip(names, cells, strict=False):
             table.below[name] = f"{table.below.get(name, '')} {cell}".strip()
     if sheet.ends_mid_line and body.height > 1 and body["number"][-1] == len(sheet.lines):
@@ -81,6 +82,24 @@ def read_table(sheet: Sheet, header: Header | None = None) -> Table:
             table.reject(table.line_numbers == len(sheet.lines), "the last line is cut short")
     _drop_repeated_headers(table, body, header)
     return table
+
+
+def _footer_lines(lines: pl.Series, separator: str) -> list[str]:
+    """A footer of sections and keys is freed from the cells that a spreadsheet has put beside it."""
+    if separator in TOKEN or not lines.head(1).str.contains(SECTION).any():
+        return lines.to_list()
+    own_cell = lines.str.extract(rf'(?:^|[{separator}])"?([^{separator}"=]+=[^{separator}"]*)')
+    is_padded = (lines.str.contains(separator, literal=True) | (lines == "")).all()
+    return (lines.str.extract(SECTION).fill_null(own_cell).fill_null("") if is_padded else lines).to_list()
+
+
+def _under_names(lines: pl.Series, header: Header, count: int) -> list[str] | None:
+    """The cells of a short row of units in aligned text, each by the name that it stands under."""
+    if header.line is None or count >= len(header.names) or len(header.below) != 1:
+        return None
+    extents = [match.span() for match in re.finditer(TOKEN[header.separator], lines[header.line])]
+    placed = _place(lines[header.line + 1], TOKEN[SPACES], extents) if len(extents) == len(header.names) else None
+    return [placed.get(n, "") for n in range(len(extents))] if placed and len(placed) >= count else None
 
 
 def _drop_repeated_headers(table: Table, body: pl.DataFrame, header: Header) -> None:

@@ -95,6 +95,8 @@ def split_lines(text: str) -> pl.Series:
     for stray in ("\0", "\ufeff", "\x1a", "\u200b"):
         if stray in text:
             text = text.replace(stray, "")
+    if "<br" in text[:5000]:  # a table that was served as a web page
+        text = re.sub(r"<br ?/?>", "", text)
     lines = _split(text)
     if "\r" in text:
         lines = lines.str.strip_suffix("\r")  # the usual case, with no copy of the text

@@ -1,6 +1,7 @@
 """Finds a table's time columns, and turns clock readings into interval starts in UTC."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import pairwise
@@ -13,9 +14,11 @@ from reportgen.readers.numbers import parse_column
 from reportgen.readers.types import DateOrder, NoWindError, UnreadableError
 from reportgen.readers.vocabulary import ZONE_NAMES
 from reportgen.wording import listed
-from reportgen.zones import ABBREVIATION_HOURS, fixed_offset_s, offset_name, standard_offset_s
+from reportgen.zones import ABBREVIATION_HOURS, canonical_zone, fixed_offset_s, offset_name, standard_offset_s
 
 _USUAL_STEPS_S = (60, 120, 300, 600, 900, 1200, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
+_CLERICAL = re.compile("insert|creat|updat|modif|receiv|issue|sunrise|sunset")
+_ZONES_IN_WORDS = {"universal coordinated": "UTC", "coordinated universal": "UTC", "norsk normaltid": "+01:00"}
 
 
 @dataclass(frozen=True)
@@ -96,7 +99,11 @@ def _parts_by_values(cells: pl.DataFrame) -> dict[str, str]:
                 break  # the rows are told apart already, so this is a measurement
             parts[role] = column.name
         found += [parts] if len(parts) >= 3 else []
-    return next((p for p in found if re.search("utc|standard", fold(" ".join(p.values())))), found[0] if found else {})
+    return min(found, key=lambda parts: _clock_rank(" ".join(parts.values())), default={})
+
+
+def _clock_rank(names: str) -> int:
+    return 0 if _in_utc(names) else 1 if "standard" in fold(names) else 2
 
 
 def _time_of_day(cells: pl.DataFrame, named: dict[str, list[str]], roles: dict[str, str]) -> dict[str, str]:
@@ -124,6 +131,17 @@ def _time_of_day(cells: pl.DataFrame, named: dict[str, list[str]], roles: dict[s
     return {"time": rest[0]}
 
 
+def _of_the_reading(cells: pl.DataFrame, stamps: list[str]) -> str:
+    """Of several stamps, not those that say when a row was stored or a forecast begun."""
+    if len(stamps) == 1:
+        return stamps[0]
+    distinct = {name: cells[name].head(2000).n_unique() for name in stamps}
+    most = max(distinct.values())
+    return min(
+        stamps, key=lambda name: (bool(_CLERICAL.search(fold(name))), distinct[name] < most / 2, not _in_utc(name))
+    )
+
+
 def find_time_columns(cells: pl.DataFrame, chosen: list[str]) -> TimeColumns:
     """The columns that give the time. `chosen` are those that the user named."""
     named = _by_role(cells)
@@ -136,7 +154,7 @@ def find_time_columns(cells: pl.DataFrame, chosen: list[str]) -> TimeColumns:
         return TimeColumns(dict(zip(("year", "month", "day", "hour", "minute", "second"), chosen, strict=False)))
     dated = [name for name in chosen if _share_of_dates(cells[name]) >= 0.5] if chosen else _dated(cells, named)
     if stamps := [name for name in dated if _has_time_of_day(cells[name])]:
-        return TimeColumns({"date": next(filter(_in_utc, stamps), stamps[0])})
+        return TimeColumns({"date": _of_the_reading(cells, stamps)})
     if dated:
         roles = {"date": dated[0]}
     elif chosen:
@@ -147,7 +165,9 @@ def find_time_columns(cells: pl.DataFrame, chosen: list[str]) -> TimeColumns:
         if len(roles) < 3:
             roles = {"year": named["year"][0], "doy": named.get("doy", named.get("day", []))[0]}
     elif parts_found := _parts_by_values(cells):
-        return TimeColumns(parts_found)
+        following = [] if "hour" in parts_found else cells.columns[cells.columns.index(parts_found["day"]) + 1 :][:1]
+        clock = [name for name in following if cells[name].head(20).cast(pl.String).str.contains(r"\d:\d\d").any()]
+        return TimeColumns(parts_found | dict(zip(("time",), clock, strict=False)))
     else:
         raise _no_dates(cells)
     return TimeColumns(roles | _time_of_day(cells, named, roles))
@@ -212,6 +232,15 @@ def counted_times(cells: pl.Series, said: str) -> pl.Series | None:
     return (elapsed + start).dt.to_string("%Y-%m-%d %H:%M:%S") + zone
 
 
+def with_a_year(cells: pl.Series, year: int | None) -> pl.Series | None:
+    """Stamps such as "Jan 1, 12:00 AM", which a simulation of no year in particular writes."""
+    pattern = r"^(\p{L}{3} \d\d?),? (\d\d?:\d\d(?: [AaPp][Mm])?)$"
+    if cells.dtype != pl.String or not cells.head(5).str.contains(pattern).fill_null(False).all():
+        return None
+    year = year or (2000 if cells.str.starts_with("Feb 29").any() else 2001)
+    return cells.str.replace(pattern, f"$1 {year} $2")
+
+
 def _whole_numbers(cells: pl.Series) -> pl.Series:
     return parse_column(cells).values.cast(pl.Int32, strict=False)
 
@@ -254,10 +283,21 @@ def zone_in_names(texts: list[str]) -> str | None:
             r"(?:(?<![a-z])|(?<=date)|(?<=time))(?:utc|gmt)(?![a-z]) ?([+-] ?\d\d?(?::?\d\d)?)?", fold(text)
         ):
             return offset_name(fixed_offset_s(match[1] or "0") or 0)
+        if zone := next((zone for words, zone in _ZONES_IN_WORDS.items() if words in fold(text)), None):
+            return canonical_zone(zone)
+        if place := re.search(r"[A-Z][a-z]+/[A-Z][\w/]+", text):
+            with suppress(ValueError):
+                return canonical_zone(place[0])
         words = re.findall(r"[a-z]+", fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)))
         if zone := next((word for word in words if word in ZONE_NAMES and word in ABBREVIATION_HOURS), None):
             return offset_name(ABBREVIATION_HOURS[zone] * 3600)
     return None
+
+
+def zone_in_rows(cells: pl.DataFrame) -> str | None:
+    """UTC, where a column of its own says so in every row. Any other zone may be only the site's."""
+    names = (name for name in cells.columns if re.fullmatch(r"time.?zone|tz|aikavyohyke|zeitzone", fold(name)))
+    return "UTC" if any(cells[name].cast(pl.String).eq_missing("UTC").all() for name in names) else None
 
 
 def infer_step_s(times: pl.Series) -> int | None:

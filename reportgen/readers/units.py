@@ -28,7 +28,7 @@ UNITS = {
     "mph": Unit("speed", 0.44704, r"mp/?h|mi/hr?|miles?[ _]?(?:/|per)[ _]?(?:hour|hr?)"),
     "knots": Unit("speed", 1852 / 3600, r"knots?|kno(?:ten|pen|p|b)|kts?|kns?|n(?:oe|œ)uds|nudos|nodi|узл\w*"),
     "ft/s": Unit("speed", 0.3048, r"ft/s(?:ec)?|fps|feet ?(?:/|per) ?second"),
-    "cm/s": Unit("speed", 0.01, r"cm/s(?:ec)?"),
+    "cm/s": Unit("speed", 0.01, r"cm[ _/]s(?:ec)?(?:-1)?"),
     "m/s": Unit(
         "speed",
         1,

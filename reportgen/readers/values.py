@@ -162,10 +162,12 @@ def _check_believable(raw: dict[str, pl.Series], names: list[str]) -> None:
 
 
 def _settle_other_units(raw: dict[str, pl.Series], found: dict[str, Meaning], notices: list[str]) -> None:
+    is_imperial = any(_unit_by_size(raw[name], m) == "inHg" for name, m in of_kind(found, *_PRESSURES).items())
     for name, meaning in found.items():
         unit = meaning.unit
         if meaning.quantity in (Quantity.TEMPERATURE, *_PRESSURES):
             unit = _unit_by_size(raw[name], meaning)
+            unit = "°F" if is_imperial and unit == "°C" and not meaning.unit and _median(raw[name]) > 30 else unit
             if unit != meaning.unit:
                 notices.append(f"{name} was read in {unit}, judged by the size of its values.")
         elif meaning.quantity == Quantity.DIRECTION:

@@ -1,28 +1,28 @@
 """The words of column names and headers, in lower case. Those in Latin letters stand without their accents."""
 
 _WORDS = {
-    "wind": """wind winds wnd win vent vento viento wiatr wiatru vind vinden tuulen tuuli vetru vetra vjetra vant
+    "wind": """wind winds wnd win vent vento viento wiatr wiatru vind vinden tuule tuulen tuuli vetru vetra vjetra vant
         vantului szel ruzgar ruzgari angin gio ветра ветер вітру вітер ανεμου ανεμος الرياح رياح باد""",
     "speed": """speed speeds spd sp velocity vel veloc velo geschwindigkeit geschw vitesse vit velocidad velocidade
-        velocita snelheid hastighet hastighed nopeus predkosc rychlost starke styrke hiz hizi siddeti kecepatan kec
-        kelajuan viteza sebesseg brzina hitrost скорость швидкість ταχυτητα سرعة سرعت""",
+        velocita snelheid hastighet hastighed kiirus nopeus predkosc rychlost starke styrke hiz hizi siddeti kecepatan
+        kec kelajuan viteza sebesseg brzina hitrost скорость швидкість ταχυτητα سرعة سرعت""",
     "windspeed": """ws wspd wsp wspeed wv ff vv anem anemo anemometer anemometro anemometre cup hws sknt sped awnd wg
         vhm wvel sfcwind middelvind medelvind keskituuli windgeschw""",
     "direction": """direction directions dir direc dirn drn richtung direccion direcao direccao direzione richting
-        retning riktning suunta kierunek smer smjer azimuth azim bearing rumbo yon yonu arah directia irany huong
+        retning riktning suund suunta kierunek smer smjer azimuth azim bearing rumbo yon yonu arah directia irany huong
         направление напрямок διευθυνση κατευθυνση اتجاه جهت""",
     "winddirection": "wd wdir wdr dd ddd dv vane drct wr wddir veleta girouette windfahne",
     "sd": """sd std stdev stddev stdv sdev stdd sigma sig deviation dev dispersion abweichung stdabw ecart desviacion
         desvio deviazione afwijking sapma отклонение""",
-    "gust": """gust gusts gst fx ffx fxx fxi wpgt wgst boe boen spitze rafale rafales raf racha rafaga rajada raffica
-        stoot vindkast kast vindstod byvind puuska poryw naraz hamle hamlesi порыв порывы""",
+    "gust": """gust gusts gst fx ffx fxx fxi wpgt wgst boe boen spitze rafale rafales raf racha rafaga rajada raj
+        raffica stoot vindkast kast vindstod byvind refacho puuska poryw naraz hamle hamlesi порыв порывы""",
     "max": """max maximum maxima maximo maximale massima peak highest fastest mx maks maksimum hoyeste hoogste
-        hojeste terbesar макс максимальная максимальное""",
+        hojeste kovin suurin terbesar макс максимальная максимальное""",
     "min": "min minimum minima minimo minimale lowest lull мин минимальная",
     "temperature": """temperature temp tmp temperatur temperatura temperatuur lampotila teplota tair atmp airtc tc ta tt
         drybulb tmpc tmpf tdry tavg tem sicaklik sicakligi suhu температура θερμοκρασια""",
     "pressure": """pressure press pres pression presion pressao pressione druck druk trykk tryck cisnienie baro bar
-        barometer barometric bp ps psfc qfe prs basinc basinci tekanan paine tlak давление""",
+        barometer barometric pbaro bp ps psfc qfe prs basinc basinci tekanan paine tlak давление""",
     "sealevel": "msl slp mslp qnh qff sea mer meer altimeter",
     "humidity": """humidity humid hum rh rhum relh rhu humidite humedad umidade humidade umidita feuchte feuchtigkeit
         vochtigheid wilgotnosc nem kelembapan kelembaban влажность""",
@@ -37,8 +37,8 @@ _WORDS = {
         count samples packets""",
     # These yield to a plain column of their quantity.
     "vector": "vector vec vect vct vektor resultant rslt",
-    "summary": "daily monthly weekly annual yearly diario diaria mensual mensal",
-    "model": "reanalysis wrf gfs ecmwf nwp forecast fcst predicted modelled modeled",
+    "summary": "longterm past daily monthly weekly annual yearly diario diaria mensual mensal",
+    "model": "reanalysis era wrf gfs ecmwf nwp forecast fcst predicted modelled modeled",
     # Any of these makes the column something else than it seems.
     "other": """vertical vert cnr snr chill soil dew dewpoint orvalho rocio rosee taupunkt wet water wave waves swell
         current internal int pod battery batt panel ptemp logger cpu enclosure module rotor generator fan shaft
@@ -46,14 +46,16 @@ _WORDS = {
         apparent feel feels direct diffuse dni dhi normal clear net longwave reflected uv par zenith angle vapor
         vapour tendency specific absolute run error skin ground cloud ratio index gustdir previous anterior ant
         radial rws friction ustar moisture smd deficit crosswind headwind tailwind neutral stress variance var
-        covariance cov skewness kurtosis cumulated cumulative clearsky body sun toprak deniz""",
+        covariance cov skewness kurtosis cumulated cumulative clearsky body sun toprak deniz
+        freq frequency hz offset gain rpm gear gearbox oil stator transformer converter inverter motor brake cabinet
+        indoor inside mirror setpoint contractual production""",
     # Of an instrument's housing, where the column is a temperature.
     "part": "upper lower",
     # Known, so that compound names split, but without a meaning of their own.
     "filler": """air luft lucht avg ave average mean mittel mittlere moy moyenne media medio gem gemiddelde horizontal
         horiz hor at of the rel relative relativa station stn surface sfc level global ambient out outdoor ext met
         standard type component comp wvt wvc scalar true from top hub height dry bulb hourly data measured obs ch
-        ortalama ort rata hava udara средняя среднее воздуха""",
+        moyen ortalama ort rata hava udara средняя среднее воздуха""",
 }
 ROLES = {word: role for role, words in _WORDS.items() for word in words.split()}
 # Where a table has one of these beside a speed in full words, its author has converted the one into the other.
@@ -116,12 +118,12 @@ _TIME_WORDS = {
 }
 TIME_ROLES = {word: role for role, words in _TIME_WORDS.items() for word in words.split()}
 # A column of clock times may be headed by its zone alone.
-_ZONE_WORDS = "utc gmt ut lst lt est edt cst cdt mst mdt pst pdt akst hst cet mez jst aest sast wib"
+_ZONE_WORDS = "utc gmt ut lst lt est edt cst cdt mst mdt pst pdt akst hst cet mez jst aest sast wib nzst eet"
 ZONE_NAMES = frozenset(_ZONE_WORDS.split())
 
 _STATION_WORDS = """station stationid stationsid stationname stationcode stationno stn stnid site siteid sitename
     location mast mastid estacion estacao stazione standort icao wmo usaf city istasyon istasyonno istasyonadi stasiun
-    numposte numersta stationabbr indicativo stid станция 站号 区站号 地点 지점 지점번호"""
+    sourceid codigoestacion numposte numersta stationabbr indicativo stid станция 站号 区站号 地点 지점 지점번호"""
 _HEIGHT_WORDS = "height heightm level levelm hohe hohem hauteur altura hoogte z zm"
 STATION_NAMES, HEIGHT_NAMES = frozenset(_STATION_WORDS.split()), frozenset(_HEIGHT_WORDS.split())
 

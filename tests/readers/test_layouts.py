@@ -94,7 +94,7 @@ CASES = {
         elevation_m=279,
     ),
     "names over two rows": case(
-        "\t\tTemp\tHi\tWind\tWind\tWind\tHi\tHi\nDate\tTime\tOut\tTemp\tSpeed\tDir\tRun\tSpeed\tDir\n"
+        "Units: m/s\n\n\t\tTemp\tHi\tWind\tWind\tWind\tHi\tHi\nDate\tTime\tOut\tTemp\tSpeed\tDir\tRun\tSpeed\tDir\n"
         + rows("{t:%d/%m/%y\t%H:%M}\t8.1\t9.0\t{s}\t{en}\t1.2\t{g}\tN"),
     ),
     "a legend above": case(

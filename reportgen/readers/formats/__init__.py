@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from reportgen.readers.containers import Sheet
-from reportgen.readers.formats import archives, loggers, modelled, noaa, own, services
+from reportgen.readers.formats import archives, column_sets, loggers, modelled, noaa, own, services
 from reportgen.readers.grid import read_grid
 from reportgen.readers.layout import Layout
 from reportgen.readers.legends import take_blocks, take_labelled_rows, take_legend
@@ -18,6 +18,7 @@ _HEADERLESS: tuple[Callable[[Sheet], tuple[Table, Layout] | None], ...] = (
     noaa.isd_lite,
     noaa.isd_fixed_width,
     noaa.asos_minutes,
+    noaa.gsod_fixed_width,
     read_grid,
 )
 # Each fills in the layout and returns True if the table is its own.
@@ -52,6 +53,7 @@ _DESCRIPTIONS: tuple[Callable[[Table, Layout], bool], ...] = (
     modelled.vortex,
     modelled.pvgis,
     modelled.sam_csv,
+    column_sets.by_columns,
 )
 
 

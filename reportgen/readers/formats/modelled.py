@@ -113,8 +113,8 @@ def tmy3(table: Table, layout: Layout) -> bool:
 def wind_toolkit(table: Table, layout: Layout) -> bool:
     if not table.preamble or not table.preamble[0].startswith("SiteID"):
         return False
-    cells = _cells(table.preamble[0])
-    facts = {key: parse_number(value) for key, value in zip(cells[::2], cells[1::2], strict=False)}
+    rows = map(_cells, table.preamble)  # older downloads give each fact a line
+    facts = {key: parse_number(value) for row in rows for key, value in zip(row[::2], row[1::2], strict=False)}
     layout.format, layout.kind = "WIND Toolkit", "modelled"
     layout.clock, layout.clock_is_fixed = _zone(facts.get("Data Timezone")), True
     layout.site = Site(None, facts.get("Latitude"), facts.get("Longitude"), None, _zone(facts.get("Site Timezone")))

@@ -1,20 +1,24 @@
 """The airport archives of NOAA, and Iowa State's copy of them."""
 
 import re
+from contextlib import suppress
 
 import polars as pl
 
 from reportgen.readers.containers import Sheet
+from reportgen.readers.dates import read_stamps
 from reportgen.readers.formats.archives import WMO_HEIGHT_M, has, in_utc
 from reportgen.readers.guesses import metar_column, unit_by_metar
 from reportgen.readers.layout import Layout
 from reportgen.readers.names import Meaning
 from reportgen.readers.table import SPACES, Header, Table, read_table
 from reportgen.readers.types import Quantity as Q
-from reportgen.readers.types import Site
+from reportgen.readers.types import Site, UnreadableError
 from reportgen.zones import offset_name
 
 _SUSPECT_OR_WRONG = ["2", "3", "6", "7"]
+# ISD's digits, or a letter for a failed check. The letters left out are ISD's for a value that a person accepted.
+_GHCNH_REJECTED = r"^[2367](?:\.0)?$|[A-Za-z&&[^ACIMPRU]]"
 _SPECIAL = r"FM-?16|SAOSP"
 _ISD_LINE = r"^\d{4}\w{6}\d{17}.[+-]\d{5}[+-]\d{6}.{5}[+-]\d{4}.{9}\d{3}..\d{4}."
 # The extinction coefficients in the middle are often missing or garbled, so the wind is found from the line's end.
@@ -133,6 +137,14 @@ def _zone_beside_utc(local: pl.Series, utc: pl.Series) -> str | None:
     return offset_name(usual * 60)
 
 
+def _clock_readings(stamps: pl.Series) -> pl.Series:
+    """HHMM, however a spreadsheet has spelled the stamps. The order of day and month does not matter."""
+    for order in (None, "mdy", "dmy"):
+        with suppress(UnreadableError):
+            return read_stamps(stamps, order).times.dt.to_string("%H%M")
+    return stamps.clear(len(stamps))
+
+
 def lcd(table: Table, layout: Layout) -> bool:
     """Local Climatological Data. Version 1 is in mph, °F and inHg; version 2 has the same names in metric units."""
     by_lower = {name.lower(): name for name in table.cells.columns}
@@ -169,7 +181,7 @@ def lcd(table: Table, layout: Layout) -> bool:
     layout.station_column, layout.name_column = station, by_lower.get("name") or by_lower.get("station_name")
     layout.clock, layout.clock_is_fixed = None, False
     if (metar := metar_column(start)) and (station is None or table.cells[station].n_unique() == 1):
-        local = start[by_lower["date"]].str.extract(r"(\d?\d:\d\d)")
+        local = _clock_readings(start[by_lower["date"]])
         layout.clock = _zone_beside_utc(local, start[metar].str.extract(r"\b\d\d(\d{4})Z"))
         layout.clock_is_fixed = layout.clock is not None
     if layout.clock is None:
@@ -195,7 +207,7 @@ def ghcnh(table: Table, layout: Layout) -> bool:
     if has(table, "wind_speed_Report_Type"):
         _drop_summaries(table, layout, "wind_speed_Report_Type")
     layout.suspect = {
-        name: pl.col(code).cast(pl.String).str.strip_suffix(".0").is_in(_SUSPECT_OR_WRONG).fill_null(False)
+        name: pl.col(code).cast(pl.String).str.contains(_GHCNH_REJECTED).fill_null(False)
         for name in meanings
         if has(table, code := f"{name}_Quality_Code")
     }
@@ -218,6 +230,17 @@ def gsod(table: Table, layout: Layout) -> bool:
     in_utc(layout, "NOAA GSOD", meanings)
     layout.stamp, layout.name_column = "start", "NAME" if has(table, "NAME") else None
     return True
+
+
+def gsod_fixed_width(sheet: Sheet) -> tuple[Table, Layout] | None:
+    """The older .op files, whose header has no names for the counts between the values."""
+    if sheet.lines is None or not sheet.lines[0].startswith("STN--- WBAN   YEARMODA"):
+        return None
+    names = "STATION WBAN DATE TEMP n1 DEWP n2 SLP n3 STP n4 VISIB n5 WDSP n6 MXSPD GUST MAX MIN PRCP SNDP FRSHTT"
+    table, layout = read_table(sheet, Header(SPACES, names.split(), 1)), Layout(station_column="STATION")
+    table.cells = table.cells.with_columns(STATION=pl.col("STATION") + pl.col("WBAN"))
+    gsod(table, layout)
+    return table, layout
 
 
 def asos(table: Table, layout: Layout) -> bool:

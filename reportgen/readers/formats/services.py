@@ -22,14 +22,17 @@ def _meteostat_names(table: Table) -> dict[str, str]:
     """The table's name for each of Meteostat's columns, or nothing if it is not Meteostat's."""
     if table.has_header:
         own = {"wpgt", "coco", "tsun", "wspd_source"} & set(table.cells.columns)
-        return {name: name for name in table.cells.columns} if own and has(table, "wspd") else {}
+        is_part = has(table, "prcp", "tavg") or has(table, "dwpt", "rhum")
+        return {name: name for name in table.cells.columns} if (own or is_part) and has(table, "wspd") else {}
     names = dict(zip(_METEOSTAT_BULK.get(table.cells.width, "").split(), table.cells.columns, strict=False))
     rows = table.cells.gather_every(table.cells.height // 200 + 1)
     if not names or not rows[names["date"]].str.contains(r"^\d{4}-\d\d-\d\d$").all():
         return {}
     ranges = {"wdir": (0, 360), "wspd": (0, 200), "pres": (900, 1090)}
     numbers = {name: parse_column(rows[names[name]]).values.drop_nulls() for name in ranges}
-    return names if all(len(numbers[n]) and numbers[n].is_between(*ranges[n]).all() for n in ranges) else {}
+    # Many stations lack either the direction or the pressure.
+    is_filled = len(numbers["wspd"]) and (len(numbers["pres"]) or (numbers["wdir"] > 200).any())
+    return names if is_filled and all(numbers[name].is_between(*ranges[name]).all() for name in ranges) else {}
 
 
 def meteostat(table: Table, layout: Layout) -> bool:
