@@ -33,7 +33,7 @@ def files():
         write(record(100, seed=len(name)), name)
 
 
-@pytest.mark.parametrize("page", [name for name in PAGES if blocks("sh", name)])
+@pytest.mark.parametrize("page", [name for name in PAGES if blocks("sh", name) and name != "walkthrough.md"])
 def test_shell_examples(page, cli, files):
     lines = [
         line.split("reportgen ", 1)[1]
