@@ -54,10 +54,8 @@ class SpeedMap:
 
     def __call__(self, speed_ms: Floats) -> Floats:
         mapped_ms = np.maximum.accumulate(self.knots_ms * self.factors)
-        beyond = 1000.0
-        return np.interp(
-            speed_ms, [0, *self.knots_ms, beyond * self.knots_ms[-1]], [0, *mapped_ms, beyond * mapped_ms[-1]]
-        )
+        given_ms, taken_ms = ([0, *knots_ms, 1000 * knots_ms[-1]] for knots_ms in (self.knots_ms, mapped_ms))
+        return np.asarray(np.interp(speed_ms, given_ms, taken_ms))
 
 
 def sectors_of(direction_deg: Floats) -> Ints:
@@ -95,7 +93,7 @@ def without_daytime_lift(predicted_ms: Floats, lift: Floats, shared: Ints, site_
     """
     varying = lift[shared] - lift[shared].mean()
     slope_ms = min(float(varying @ (site_ms - predicted_ms[shared])) / (float(varying @ varying) or 1), 0)
-    return np.maximum(predicted_ms + slope_ms / 2 * (lift - lift[shared].mean()), 0)
+    return np.asarray(np.maximum(predicted_ms + slope_ms / 2 * (lift - lift[shared].mean()), 0))
 
 
 def long_term_factors(whole: Levels, shared: Levels, fitted_shared: Levels, fitted_long: Levels) -> Floats:
@@ -117,7 +115,7 @@ def long_term_factors(whole: Levels, shared: Levels, fitted_shared: Levels, fitt
         now = misses(logs)
         slopes = np.column_stack([(misses(logs + step) - now) / 1e-4 for step in 1e-4 * np.eye(len(KNOTS))])
         logs = logs - np.clip(np.linalg.lstsq(slopes, now, rcond=None)[0], -0.2, 0.2)
-    return np.exp(logs)
+    return np.asarray(np.exp(logs))
 
 
 def season_imbalance(day_of_year: Ints) -> float:
