@@ -35,7 +35,7 @@ _CONCERNS = {
     for code, name, cost, finding, remedy in (
         ("unit", "Unit", 1.0, "assumed, and in doubt", "Confirm the unit of the speeds, and give it with --unit."),
         ("column", "Speed column", 0.9, "in doubt", "Confirm which column is the mean wind, and name it with --speed."),
-        ("height", "Stated height", 0.8, "none", "Confirm the anemometer's height, and give it with --height."),
+        ("height", "Stated height", 0.8, "not given", "Confirm the anemometer's height, and give it with --height."),
         ("origin", "Origin", 0.2, "only taken as measured", "Confirm the record's source, and state it with --kind."),
         ("derived", "Source record", 0.1, "derived from another", "Assess the record that this one was made from."),
     )
