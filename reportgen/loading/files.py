@@ -13,6 +13,7 @@ from reportgen.cleaning.clocks import on_one_clock
 from reportgen.errors import DataError
 from reportgen.project.station import Resolved, blaming
 from reportgen.readers.containers import read_bytes
+from reportgen.readers.netcdf import is_netcdf, twin_name
 from reportgen.readers.types import Hints, Recording, Sensor
 from reportgen.readers.units import STORED
 from reportgen.readers.wind_file import read_wind_file
@@ -64,6 +65,7 @@ class RawFile:
     content: bytes
     may_be_growing: bool = False
     succession: Succession = NO_SUCCESSION
+    twin: bytes = b""  # the file beside it that may hold the wind's other component
 
 
 @dataclass(frozen=True)
@@ -96,6 +98,8 @@ def take_file(path: Path, resolved: Resolved, hints: str | None = None, is_follo
         except OSError:
             status = None  # reading it gives the message
         content = read_bytes(path)
+        other = path.with_name(twin_name(path.name)) if is_netcdf(content) else path
+        twin = read_bytes(other) if other != path and other.is_file() else b""
     facts = FileFacts(
         name=printable(path.name),
         path=stored_path(path),
@@ -108,7 +112,7 @@ def take_file(path: Path, resolved: Resolved, hints: str | None = None, is_follo
         grid_position=position_text(resolved),
         is_followed=is_followed,
     )
-    return RawFile(path, facts, content)
+    return RawFile(path, facts, content, twin=twin)
 
 
 class StationReader:
@@ -166,7 +170,7 @@ class StationReader:
         given = StationSettings(**json.loads(raw.facts.hints))
         with blaming(raw.path):
             hints = self._hints(given, raw.facts)
-            recordings, held = read_wind_file(raw.content, raw.path.name, hints, raw.may_be_growing)
+            recordings, held = read_wind_file(raw.content, raw.path.name, hints, raw.may_be_growing, raw.twin)
         recordings = [on_one_clock(recording, given) for recording in recordings]
         file = ReadFile(raw.path, replace(raw.facts, last_line_held=held), tuple(recordings), raw.succession)
         if len(stations_in([file])) < 2:
@@ -194,6 +198,8 @@ def stations_in(files: list[ReadFile]) -> list[str]:
 
 def doubts_in(files: list[ReadFile], grave: bool = False) -> list[str]:
     """The readers' guesses that could change the result. The `grave` ones have evidence against them."""
-    doubts = (doubt for file in files for part in file.recordings for doubt in part.doubts)
+    doubts = [doubt for file in files for part in file.recordings for doubt in part.doubts]
+    if any(doubt.code == "mean" for doubt in doubts):  # it says that no unit is stated, and more
+        doubts = [doubt for doubt in doubts if (doubt.code, doubt.allows) != ("unit", "A")]
     # Most files name no source. The assessment raises that if the record looks like a model's.
     return list(dict.fromkeys(d.text for d in doubts if d.allows != "A" or not (grave or d.code == "origin")))

@@ -68,6 +68,10 @@ def _by_names(table: Table, layout: Layout, taken: tuple[str, ...]) -> dict[str,
         if name not in layout.meanings and name not in taken
         if (meaning := explained_meaning(name, table.below.get(name, ""), layout.legend.get(name, "")))
     }
+    # WG is the speed in German, but the gust where there is a WS.
+    for name, meaning in of_kind(meanings, Quantity.SPEED).items():
+        if (plain := re.sub("(?<![a-z])wg(?![a-z])", "ws", fold(name))) != fold(name) and plain in map(fold, meanings):
+            meanings[name] = replace(meaning, quantity=Quantity.GUST)
     # Cups that are numbered 1, 2, ... 7 are not at 5, 6 and 7 m.
     cups = of_kind(meanings, Quantity.SPEED).values()
     if any(m.height_m is None and m.sensor == "4" for m in cups) and any(m.height_m == 5 for m in cups):

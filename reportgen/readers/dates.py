@@ -46,6 +46,7 @@ def read_stamps(cells: pl.Series, order: DateOrder | None, time_of_day: pl.Serie
     text = text.str.to_lowercase().str.replace_all(r"[\u00a0\u202f]", " ")
     if text.head(50).str.contains("[时時시]").any():
         text = text.str.replace(r"(\d+) ?[时時시] ?(\d+)\D*$", " $1:$2").str.replace(r"(\d+) ?[时時시]$", " $1:00")
+    text = _with_century(text)
     counted, notices = _read_counts(text)
     parts = _split_stamps(text.set(counted.is_not_null(), None) if notices else text)
     seconds = parts["seconds"] if time_of_day is None else time_of_day
@@ -56,6 +57,18 @@ def read_stamps(cells: pl.Series, order: DateOrder | None, time_of_day: pl.Serie
     if notices and "Unix" in notices[0]:
         offsets = pl.zeros(len(text), pl.Int64, eager=True)
     return Clock(times, offsets, clock.counts_to_24, (*notices, *order_notices))
+
+
+def _with_century(text: pl.Series) -> pl.Series:
+    """YYMMDDhhmm has as many digits as Unix time, and as YYYYMMDDhh."""
+    to_the_hour = r"(?:0[1-9]|1[012])(?:0[1-9]|[12]\d|3[01])(?:[01]\d|2[0-4])"
+    short = rf"^\d\d{to_the_hour}[0-5]\d$"
+    if text.count() < 10 or not all(cells.str.contains(short).all() for cells in (text.head(10), text)):
+        return text
+    if text.str.contains(rf"^(?:19|20)\d\d{to_the_hour}$").sum() > 0.9 * text.count():
+        return text
+    years = text.str.slice(0, 2).replace({f"{year:02}": str(full_year(year)) for year in range(100)})
+    return years + text.str.slice(2)
 
 
 def _finish(days: pl.Series, seconds: pl.Series | None) -> Clock:

@@ -20,7 +20,7 @@ _SETTLES = "--unit confirms or corrects the unit."
 _SAMPLE_ROWS = 3000
 # Other columns show what carries the anemometer, and none of these keeps it at 10 m.
 _PLATFORMS = {
-    r"active.?power|power.*[^a-z][km]w|rotor|nacelle|turbine": "a power plant, whose sensor may sit on a nacelle",
+    r"power(?!.?dens)|rotor|nacel|turb.?id|turbine|^wtg|^wec": "a power plant, whose sensor may sit on a nacelle",
     r"^ustar|^u\*": "a flux tower, which may be of any height",
     r"wave.?h|^wvht": "a buoy, which often measures near 4 m",
 }
@@ -110,6 +110,8 @@ def _against_unit(values: dict[str, pl.Series], meanings: dict[str, Meaning], to
     if imperial := next((name for name, meaning in meanings.items() if meaning.unit in ("°F", "inHg")), None):
         return f"{imperial} is in {meanings[imperial].unit}, so they may be in mph or knots"
     some = values[top].head(_SAMPLE_ROWS).drop_nulls()
+    if len(some) >= 100 and values[top].sum() and not (values[top] > 1).any():
+        return "none is above 1, so they may have been scaled"
     if len(some) >= 20 and some.n_unique() >= 5 and (some == some.round()).all():
         return "they are whole numbers, as knots, mph and km/h usually are"
     return None

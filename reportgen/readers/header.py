@@ -34,6 +34,7 @@ HEIGHT_LABEL = re.compile(
 )
 _ROW_LABEL = re.compile(r"\W*(?:units?|offset|slope|scale|gain|serial|channel|boom|orientation|bearing|sensor)\b\D*")
 SECTION = r'(?:^|[,;\t])"?(\[[A-Za-z][^\]]*\])"?(?:[,;\t]|$)'
+_FIELDS_KEY = re.compile(r"^[# ]*(?:fields|columns) *[=:] *(?=[^\W\d])", re.IGNORECASE)  # before the names
 _LONGEST_FOOTER = 20_000
 
 
@@ -132,9 +133,10 @@ def _are_numbered(rows: list[list[str]]) -> bool:
     return len(firsts) == 3 and firsts[2] - firsts[1] == firsts[1] - firsts[0] == 1 and firsts[0] <= 1
 
 
-def _is_row_of_units(cells: list[str], above: list[str]) -> bool:
-    units = [cell for cell in cells[:60] if 0 < len(cell) < 9 and not find_unit(fold(cell))[2].strip(" ()[]")]
-    return len(units) >= 2 and len(above) == len(cells) and filled(above) >= filled(cells)
+def is_row_of_units(cells: list[str], names: list[str]) -> bool:
+    if len(names) != len(cells) or filled(names) < filled(cells):
+        return False
+    return sum(0 < len(cell) < 9 and not find_unit(fold(cell))[2].strip(" ()[]") for cell in cells[:60]) >= 2
 
 
 def _header_for(sample: list[tuple[int, str]], separator: str) -> tuple[tuple[int, ...], Header] | None:
@@ -147,6 +149,7 @@ def _header_for(sample: list[tuple[int, str]], separator: str) -> tuple[tuple[in
     width, typical_filled = widths.most_common(1)[0][0], sorted(map(filled, records))[len(records) // 2]
     delimited = separator in TOKEN and sum(";" in "".join(cells) for cells in records) > 0.8 * len(records)
     starts = [index for index, (before, data) in enumerate(pairwise(is_data), 1) if data and not before]
+    remarks = {number for number, line in sample if re.match(r"#[\w ]+: ", line)}  # "# Units: time in UTC, ws in m/s"
     best: tuple[tuple[int, ...], Header] | None = None
     for start in dict.fromkeys(starts[:150] + starts[-50:]):
         # A block of facts about the site has a row or two under its names; the table has many.
@@ -164,8 +167,8 @@ def _header_for(sample: list[tuple[int, str]], separator: str) -> tuple[tuple[in
                 continue
             misfit = len(names) != width if separator in TOKEN else filled(names) > 2 * max(widths)
             score -= 15 * misfit + 12 * delimited + 12 * (is_block and (score < 20 or len(names) != width))
-            score -= 6 * bool(re.match(r"#[\w ]+: ", names[0]))  # "# Units: time in UTC, speed in m/s" is a remark
-            score -= 14 * (index > 0 and not is_data[index - 1] and _is_row_of_units(names, rows[index - 1][1]))
+            score -= 6 * (number in remarks)
+            score -= 14 * (index > 0 and not is_data[index - 1] and is_row_of_units(names, rows[index - 1][1]))
             rank = (score, len(names) == width, min(filled(names), width), -index)
             if best is None or rank > best[0]:
                 below = [cells for _, cells in rows[index + 1 : start] if not any(map(_NUMBER.fullmatch, cells[:1]))]
@@ -205,7 +208,9 @@ def footer_start(lines: pl.Series, header: Header) -> int:
     last = lines.slice(max(header.first_data_line, len(lines) - _LONGEST_FOOTER))
     # A spreadsheet that adds a column fills it beside the footer too, whose lines then look like records.
     if any("=" in line for line in last.tail(5)) and len(sections := last.str.contains(SECTION).arg_true()):
-        return len(lines) - len(last) + int(sections[0])
+        footer = last.slice(sections[0])
+        if footer.str.contains(r'(?:^|[,;\t"])[A-Za-z]\w*=').sum() > footer.str.contains(r"\d:\d\d|\d{8}").sum():
+            return len(lines) - len(footer)
     for back in range(len(last)):
         line = last[-1 - back]
         cells = split(line, header.separator)
@@ -237,7 +242,7 @@ def find_header(sheet: Sheet, lines: pl.Series) -> Header:
     sample, data_lines = [], 0
     for number, line in enumerate(start):
         if line.strip():
-            sample.append((number, line))
+            sample.append((number, _FIELDS_KEY.sub("", line)))
             data_lines = data_lines + 1 if sum(map(str.isdigit, line[:60])) >= 6 else 0
             if data_lines >= 60:
                 break

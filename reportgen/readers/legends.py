@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from reportgen.readers.header import HEIGHT_LABEL, split, with_height_unit
+from reportgen.readers.header import HEIGHT_LABEL, is_row_of_units, split, with_height_unit
 from reportgen.readers.layout import Layout
 from reportgen.readers.long_form import VALUE_NAMES
 from reportgen.readers.names import FOOT_M, Meaning, fold, forced_meaning, meaning_of, roles_in
@@ -102,7 +102,7 @@ def take_labelled_rows(table: Table) -> None:
         cells = split(line, table.separator)
         if len(cells) == len(names) and (len(names) > 2 or line is table.preamble[-1]) and all(cells[-1:]):
             label = fold(cells[0])
-            if HEIGHT_LABEL.fullmatch(label) or _UNIT_LABEL.fullmatch(label):
+            if HEIGHT_LABEL.fullmatch(label) or _UNIT_LABEL.fullmatch(label) or is_row_of_units(cells, names):
                 for name, cell in zip(names[1:], with_height_unit(cells)[1:], strict=True):
                     table.below[name] = f"{table.below.get(name, '')} {cell}".strip()
 

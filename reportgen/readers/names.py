@@ -39,6 +39,8 @@ _IDIOMS = (
     # Of a morning's and an afternoon's reading, the first is read. Neither number is a height.
     (re.compile(r"(?<!\d)(?:1[012]|\d) ?am(?![a-z])"), " "),
     (re.compile(r"(?<!\d)(?:1[012]|\d) ?pm(?![a-z])"), " daily "),
+    (re.compile(r"dir\w*[ _]relative|relative[ _](?:wind[ _]?)?dir"), " yaw "),
+    (re.compile(r"(?<=dir) absolute|(?<=\.) \(\d+\)$"), " "),  # "WindDir Absolute Avg. (12)" is column 12
     (re.compile(r"long[ _-]term"), " longterm "),
     (re.compile(r"vane position|system avail|bearing.*temp|temp.*bearing"), " nacelle "),
     (re.compile(r"(?<![a-z])z(?=\d)"), " "),  # a height or a model's name, and no axis
@@ -214,6 +216,7 @@ def forced_meaning(name: str, unit_text: str, quantity: Quantity) -> Meaning:
 def _roles_below(below: str) -> str:
     """The words under a name that change what it is: in a logger's processing row, they may be the only sign."""
     words = re.findall(r"(?<![a-z/])[a-z]{2,}", _DURATION.sub(" ", below))
+    words = [piece for word in words for piece in _split_compound(word) or [word]]
     telling = ("sd", "max", "min", "gust", "direction")
     return " ".join(word for word in words if ROLES.get(word) in telling or word in ("flag", "qc", "quality"))
 

@@ -113,7 +113,12 @@ def _layout(dataset: Any, series: dict[str, Any], wind: list[Any]) -> Layout:
         layout.format, layout.kind = "ERA5 NetCDF", "modelled"
     elif "merra" in text:
         layout.format, layout.kind = "MERRA-2 NetCDF", "modelled"
-    elif from_ecmwf or re.search(r"\bmodel\b", about.get("source", "").lower()):
+    elif (
+        from_ecmwf
+        or "grib_centre" in about
+        or {"u100", "v100"} <= set(series)
+        or re.search(r"\bmodel\b", about.get("source", "").lower())
+    ):
         layout.kind = "modelled"
     elif layout.kind == "measured" and (named := named_kind(fold(" ".join(attribute(v, "dataset") for v in wind)))):
         layout.kind, layout.kind_word = named
@@ -200,13 +205,25 @@ def joined(extracts: list[Extract]) -> list[Extract]:
     return [part for alike in by_place.values() for part in alike]
 
 
+def is_one_component(part: Extract) -> bool:
+    quantities = {meaning.quantity for meaning in part.layout.meanings.values() if meaning}
+    return len(quantities & set(_WIND)) == 1 and Quantity.SPEED not in quantities
+
+
+def twin_name(name: str) -> str:
+    """The name of the file with the other component, as vas_2020.nc for uas_2020.nc."""
+    other = {"u": "v", "v": "u", "U": "V", "V": "U", "eastward": "northward", "northward": "eastward"}
+    return re.sub(r"(?<![A-Za-z])[uvUV](?=(?i:wnd|wind|as|grd|[^a-z]))|eastward|northward", lambda m: other[m[0]], name)
+
+
 def as_table(part: Extract) -> tuple[Table, Layout]:
     frame, layout = part.frame, part.layout
     layout.meanings = without_lesser(layout.meanings)
     quantities = {meaning.quantity for meaning in layout.meanings.values() if meaning}
-    if len(quantities & set(_WIND)) == 1 and Quantity.SPEED not in quantities:
+    if is_one_component(part):
         raise UnreadableError(
-            "it holds only one component of the wind. Put the files of u and v into one zip archive, and load that."
+            "it holds only one component of the wind. Put the other, of the same nodes and times, beside it under "
+            "the same name with v for u, or put both into one zip archive and load that."
         )
     step_s = frame[TIME_COLUMN].diff().dt.total_seconds().median()
     if Quantity.SPEED not in quantities and step_s == 86400:

@@ -159,6 +159,10 @@ def heights_of(dataset: Any, variable: Any, others: list[str], layout: Layout) -
         for name in (*others, *attribute(variable, "coordinates").split())
         if name in dataset.variables
     ]
+    depth = dataset.variables.get("DEPH")
+    if depth is not None and depth.ndim == 2 and depth.dimensions[1] in others:
+        # Copernicus Marine's buoys give each record its own depths, which are negative above the sea.
+        return depth.dimensions[1], [round(-float(depth_m), 2) for depth_m in np.nanmedian(numbers(depth), axis=0)]
     on_dimension = [v for v in dataset.variables.values() if v.ndim == 1 and v.dimensions[0] in others]
     for axis in (*attached, *on_dimension):
         words = f"{axis.name} {attribute(axis, 'standard_name')} {attribute(axis, 'long_name')}".lower()

@@ -135,7 +135,7 @@ def parse_column(cells: pl.Series, quantity: Quantity | None = None, missing: tu
             calm.append(cell)
             if quantity in (Quantity.SPEED, Quantity.GUST):
                 read[cell] = 0.0
-        elif (number := points.get(word, parse_number(rest))) is None:
+        elif (number := points.get(word, parse_number(rest.replace("°", "")))) is None:
             unreadable.append(cell)
         else:
             read[cell] = number

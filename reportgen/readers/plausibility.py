@@ -78,6 +78,8 @@ def _as_direction(values: pl.Series, meaning: Meaning, has_rival: bool) -> Meani
         return meaning
     if (~values.is_between(-180, 361)).sum() > 0.5 * len(values):
         return "values that are not bearings"
+    if len(values) >= _ENOUGH_ROWS and _quantile(values, 0.2) < 0 < _quantile(values.abs(), 0.9) < 30:
+        return "angles from a nacelle's heading"
     bearings = values.filter(~values.is_in([88.0, 99.0]))  # beside tens of degrees, these mean unknown and variable
     highest = _quantile(bearings, 1)
     if meaning.weak and len(values) >= 20 and (highest < 90 or values.n_unique() <= 2):

@@ -26,7 +26,9 @@ _ELEVATION = (
     r"|stationshohe|elevasi|rakim|(?:height|hojd|hohe)(?= ?\((?:[^)]*(?:havet|sea|a\.?m?\.?s\.?l|nn)))"
     r"|height above (?:mean )?sea level"
 )
-_SENSOR = "anemometer|anemo|measurement|measuring|sensor|instrument|hub|wind(?:[ _]speed)?(?:[ _]sensor)?"
+_SENSOR = (
+    "anemometer|anemo|measurement|measuring|sensor|instrument|hub|wind(?:[ _]speed)?(?:[ _](?:sensor|measurement))?"
+)
 # From the surest label to the least sure.
 _HEIGHTS = (
     rf"(?:{_SENSOR})[ _-]?height(?:_m)?|height (?:above (?:the )?ground(?: level)?|agl|of (?:the )?(?:{_SENSOR})s?)"
@@ -165,7 +167,8 @@ def _zones(text: str, layout: Layout) -> tuple[str | None, str | None]:
         elif "zone" in match[0]:
             layout.notices.append(f"The header's time zone {value!r} is unknown and was not used.")
     sentence = (
-        r"\b(?:times?|time ?stamps?|dates?|hours)(?:[a-z ]{0,30} (?:in|are|is)(?: local)?(?: standard)?(?: time)?)?"
+        r"\b(?:times?|time ?stamps?|dates?|hours|all data)"
+        r"(?:[a-z ]{0,30} (?:in|are|is)(?: local)?(?: standard)?(?: time)?)?"
         rf"[ :=(]+((?:utc|gmt)(?: ?{_OFFSET})?|[emp]st|cet)\b(?!\)? ?[:=]? ?\d)"
     )
     about_records = "\n".join(

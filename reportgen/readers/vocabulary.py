@@ -38,7 +38,7 @@ _WORDS = {
     # These yield to a plain column of their quantity.
     "vector": "vector vec vect vct vektor resultant rslt",
     "summary": "longterm past daily monthly weekly annual yearly diario diaria mensual mensal",
-    "model": "reanalysis era wrf gfs ecmwf nwp forecast fcst predicted modelled modeled",
+    "model": "reanalysis era wrf gfs ecmwf nwp forecast fcst extrapolated expected predicted modelled modeled",
     # Any of these makes the column something else than it seems.
     "other": """vertical vert cnr snr chill soil dew dewpoint orvalho rocio rosee taupunkt wet water wave waves swell
         current internal int pod battery batt panel ptemp logger cpu enclosure module rotor generator fan shaft
@@ -124,7 +124,8 @@ ZONE_NAMES = frozenset(_ZONE_WORDS.split())
 _STATION_WORDS = """station stationid stationsid stationname stationcode stationno stn stnid site siteid sitename
     location mast mastid estacion estacao stazione standort icao wmo usaf city istasyon istasyonno istasyonadi stasiun
     sourceid codigoestacion numposte numersta stationabbr indicativo stid станция 站号 区站号 地点 지점 지점번호"""
-_HEIGHT_WORDS = "height heightm level levelm hohe hohem hauteur altura hoogte z zm"
+_HEIGHT_WORDS = """height heightm heightagl samplingheight measurementheight sensorheight level levelm hohe hohem
+    hauteur altura hoogte z zm"""
 STATION_NAMES, HEIGHT_NAMES = frozenset(_STATION_WORDS.split()), frozenset(_HEIGHT_WORDS.split())
 
 _MONTH_WORDS = (

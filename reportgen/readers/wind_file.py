@@ -34,8 +34,13 @@ class _Found:
             raise type(error)(f"in {member}, {error}" if member else str(error)) from error
 
 
-def read_wind_file(data: bytes, name: str, hints: Hints, hold_open_line: bool = False) -> tuple[list[Recording], bool]:
-    """The recordings, and whether a last line with no line end was held back because it may still grow."""
+def read_wind_file(
+    data: bytes, name: str, hints: Hints, hold_open_line: bool = False, twin: bytes = b""
+) -> tuple[list[Recording], bool]:
+    """The recordings, and whether a last line with no line end was held back because it may still grow.
+
+    `twin` is the file beside it that may hold the wind's other component.
+    """
     found, held = _Found(), False
     for member, file_name, content in unpack(data, name):
         tables: list[Sheet] = []
@@ -49,10 +54,20 @@ def read_wind_file(data: bytes, name: str, hints: Hints, hold_open_line: bool = 
                 sheet, held = replace(sheet, lines=sheet.lines.head(-1), ends_mid_line=False), True
             with found.reading(sheet.member):
                 _read_sheet(sheet, hints, found)
+    if netcdf.is_netcdf(twin) and found.extracts and netcdf.is_one_component(found.extracts[0]):
+        _add_twin(twin, name, hints, found)
     for extract in netcdf.joined(found.extracts):
         with found.reading(extract.member):
             found.recordings += build_recordings(*netcdf.as_table(extract), hints, extract.member, name)
     return _label_parallel_members(_completed(found)), held
+
+
+def _add_twin(twin: bytes, name: str, hints: Hints, found: _Found) -> None:
+    with found.reading(netcdf.twin_name(name)):
+        found.extracts.append(netcdf.extract(twin, "", hints))
+    # Either file of the pair must give the same channels.
+    found.extracts.sort(key=lambda part: part.frame.columns)
+    found.extracts[-1].layout.notices.append("The wind's two components come from two files in one folder.")
 
 
 def _read_sheet(sheet: Sheet, hints: Hints, found: _Found) -> None:

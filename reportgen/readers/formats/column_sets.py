@@ -51,6 +51,12 @@ _COLUMN_SETS = (
     ColumnSet("Environment Canada", r"CLIMATE_IDENTIFIER WIND_SPEED", unit="km/h"),
     ColumnSet("AEMET", r"velmedia racha dir", unit="m/s", meanings={"dir": None}),  # the direction of the day's gust
     ColumnSet("NOAA's abbreviated ISD", "YR--MODAHRMN SPD", unit="mph", clock="UTC"),
+    ColumnSet(
+        "SMET",
+        "timestamp VW DW",
+        meanings={"VW": Meaning(Quantity.SPEED, "m/s"), "DW": Meaning(Quantity.DIRECTION, "deg")},
+    ),
+    ColumnSet("AgriMet", r"[a-z]{4}_ws [a-z]{4}_ob", unit="mph"),
     ColumnSet("USCRN", "WIND_1_5", meanings={"WIND_1_5": Meaning(Quantity.SPEED, "m/s", height_m=1.5)}),
     ColumnSet(
         "Weather Underground",
