@@ -8,7 +8,7 @@ from reportgen.readers.statements import named_kind
 from reportgen.readers.table import Table
 from reportgen.readers.types import Doubt, Quantity
 
-_SOURCE_COLUMNS = ("source", "datasource", "dataset", "model", "product", "kind", "origin")
+_SOURCE_COLUMNS = ("source", "datasource", "dataset", "model", "modelname", "product", "kind", "origin")
 
 
 def _is_open(layout: Layout, meanings: dict[str, Meaning]) -> bool:

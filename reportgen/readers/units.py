@@ -33,7 +33,7 @@ UNITS = {
         "speed",
         1,
         r"m(?:et(?:er|re|ro)s?)?[ _]?(?:/|per|por|pro)[ _]?(?:s(?:ec(?:ond)?|eg(?:undo)?|ek(?:unde?)?|n)?|det(?:ik)?)"
-        r"|m(?:et(?:er|re)s?)?[ _.*]?s(?:ec(?:ond)?)?(?:\^|\*\*)?-1|m[ _.*]?s|mps",
+        r"|m(?:et(?:er|re)s?|\+1)?[ _.*]?s(?:ec(?:ond)?)?(?:\^|\*\*)?-1|m[ _.*]?s|mps",
     ),
     "Beaufort": Unit("speed", float("nan"), r"bft|beaufort"),
     "°C": Unit("temperature", 1, rf"{_DEGREE}c|(?:{_DEGREE})?cel[sc]ius"),

@@ -2,15 +2,15 @@
 
 _WORDS = {
     "wind": """wind winds wnd win vent vento viento wiatr wiatru vind vinden tuule tuulen tuuli vetru vetra vjetra vant
-        vantului szel ruzgar ruzgari angin gio ветра ветер вітру вітер ανεμου ανεμος الرياح رياح باد""",
+        vantului szel ruzgar ruzgari angin gio ветра ветер вітру вітер ανεμου ανεμος الرياح رياح باد רוח הרוח""",
     "speed": """speed speeds spd sp velocity vel veloc velo geschwindigkeit geschw vitesse vit velocidad velocidade
         velocita snelheid hastighet hastighed kiirus nopeus predkosc rychlost starke styrke hiz hizi siddeti kecepatan
-        kec kelajuan viteza sebesseg brzina hitrost скорость швидкість ταχυτητα سرعة سرعت""",
+        kec kelajuan viteza sebesseg brzina hitrost скорость швидкість ταχυτητα سرعة سرعت מהירות""",
     "windspeed": """ws wspd wsp wspeed wv ff vv anem anemo anemometer anemometro anemometre cup hws sknt sped awnd wg
         vhm wvel sfcwind middelvind medelvind keskituuli windgeschw""",
     "direction": """direction directions dir direc dirn drn richtung direccion direcao direccao direzione richting
         retning riktning suund suunta kierunek smer smjer azimuth azim bearing rumbo yon yonu arah directia irany huong
-        направление напрямок διευθυνση κατευθυνση اتجاه جهت""",
+        направление напрямок διευθυνση κατευθυνση اتجاه جهت כיוון""",
     "winddirection": "wd wdir wdr dd ddd dv vane drct wr wddir veleta girouette windfahne",
     "sd": """sd std stdev stddev stdv sdev stdd sigma sig deviation dev dispersion abweichung stdabw ecart desviacion
         desvio deviazione afwijking sapma отклонение""",
@@ -94,6 +94,7 @@ _PHRASES = {
     "m": "米",
 }
 PHRASES = {phrase: words for words, phrases in _PHRASES.items() for phrase in phrases.split()} | {
+    "מטר לשניה": "m/s",
     "tốc độ": "speed",
     "vận tốc": "speed",
     "nhiệt độ": "temperature",
@@ -107,7 +108,8 @@ _TIME_WORDS = {
         tijdstip datahora fechahora dateheure datumzeit aikaleima tarihsaat aaaammjjhh aaaammjjhhmn yyyymmddhh
         yyyymmddhhmm""",
     "date": "date datum fecha data dato pvm yyyymmdd aaaammjj tarih tarihi tanggal tgl tarikh ngay дата تاريخ التاريخ",
-    "time": "time zeit uhrzeit tijd tid tiempo czas temps aika klo hhmm hrmn zaman waktu masa cas время الوقت",
+    "time": """time zeit uhrzeit tijd tid tiempo czas temps aika klo hhmm hrmn horamin
+        zaman waktu masa cas время الوقت""",
     "year": "year yr yy yyyy jahr annee an ano anno jaar ar rok vuosi yil tahun год 年 年份 년",
     "month": "month mo mon mm monat mois mes mese maand manad maned miesiac kk kuukausi ay bulan месяц 月 月份 월",
     "day": "day dy dd tag jour dia giorno dag dzien pv paiva gun hari день 日",
