@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 
 import polars as pl
+import psutil
 import pytest
 
 import reportgen
@@ -116,8 +117,8 @@ def test_a_full_or_closed_standard_output_gets_one_line_and_the_work_is_done(is_
     assert sql("SELECT count(*) FROM wind") == [(500,)]
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
-@pytest.mark.parametrize("after_s", [0.5, 1.5, 3])
+@pytest.mark.skipif(sys.platform != "linux", reason="uses POSIX signals and memory maps")
+@pytest.mark.parametrize("after_s", [0.2, 1, 3])
 def test_ctrl_c_ends_with_130_and_says_nothing(after_s):
     for seed in range(6):
         write(record(9000, seed=seed), f"{seed}.csv")
@@ -128,6 +129,8 @@ def test_ctrl_c_ends_with_130_and_says_nothing(after_s):
         start_new_session=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as child:
+        while not any("pydantic" in part.path for part in psutil.Process(child.pid).memory_maps()):
+            time.sleep(0.02)  # the interpreter itself may be slow to start
         time.sleep(after_s)
         os.killpg(child.pid, signal.SIGINT)
         said = [line for line in child.communicate(timeout=60)[1].splitlines() if not line.startswith(b"warning")]
