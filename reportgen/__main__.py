@@ -9,13 +9,17 @@ from reportgen import errors
 INTERRUPTED = 130
 
 
+class _Interrupt(KeyboardInterrupt):
+    """If the plain one passes through an exec(), as in an import, Python ends by the signal and not with our code."""
+
+
 def _interrupt(*_: object) -> None:
     """Libraries turn an interrupt into errors of their own, or swallow it, so it is remembered too."""
     if errors.interrupted.is_set():
         os._exit(INTERRUPTED)
     errors.interrupted.set()
     sys.unraisablehook = lambda _: os._exit(INTERRUPTED)
-    raise KeyboardInterrupt
+    raise _Interrupt
 
 
 def main() -> None:
