@@ -1,6 +1,7 @@
 """The one process that owns the database: it hands out what is stored, and commits what comes back."""
 
 import time
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
@@ -14,7 +15,7 @@ from reportgen.batch.publish import publish
 from reportgen.batch.workers import run_jobs
 from reportgen.errors import DataError, ReportgenError, UsageError
 from reportgen.listener import Listener
-from reportgen.loading.files import take_file
+from reportgen.loading.files import RawFile, take_file
 from reportgen.loading.station import Loaded
 from reportgen.project.period import utc_now
 from reportgen.project.protected import Protected
@@ -30,6 +31,7 @@ from reportgen.wording import listed
 
 # A commit costs nearly as much for one station as for several, so what comes back waits a little for company.
 _GROUP_S, _GROUP_MB, _REPORT_MB = 30, 400, 5
+_HAND_OUT_MB = 100
 
 
 @dataclass
@@ -95,27 +97,40 @@ def _in_one_wave(
     """Tasks of which none waits for another. The file is open only to hand out or to commit."""
     while tasks:
         by_name, tasks = {task.station_id: task for task in tasks}, []
-        jobs = (_job(options, task, catalog, outcomes[name]) for name, task in by_name.items())
+        jobs = _jobs(options, list(by_name.values()), catalog, outcomes)
         finished = run_jobs(jobs, len(by_name), options.workers, options.scheduler)
         with listener.working(f"Working on {listed(by_name, 2)}", len(by_name)) as advance, closing(finished):
             for group in _in_groups(finished, advance):
                 tasks += [by_name[name] for name in _commit(options, group, outcomes, protected)]
 
 
-def _job(options: Options, task: Task, catalog: Catalog, outcome: Outcome) -> Job:
-    taken = []
+def _jobs(options: Options, tasks: list[Task], catalog: Catalog, outcomes: dict[str, Outcome]) -> Iterator[Job]:
+    """Small stations are handed out a few at a time, since opening the file costs as much as reading one."""
+    waiting = deque(tasks)
+    while waiting:
+        ready, size_mb = list[tuple[Task, Job]](), 0.0
+        with reading(options.database, options.wait_s) as database, database.one_thread():
+            while waiting and size_mb < _HAND_OUT_MB:
+                task = waiting.popleft()
+                try:
+                    job = hand_out(database, task)
+                except DataError as error:  # without its reference it can still load
+                    outcomes[task.station_id].error, job = error, hand_out(database, replace(task, request=None))
+                ready.append((task, job))
+                size_mb += sum(rows.estimated_size("mb") for rows in job.stored.values()) + _REPORT_MB
+        for task, job in ready:
+            files = [*job.files, *_taken(task, outcomes[task.station_id])]
+            yield replace(job, files=files, standing=standing_report(task, catalog, options.output))
+
+
+def _taken(task: Task, outcome: Outcome) -> Iterator[RawFile]:
     for file in (file for file in task.files if isinstance(file, DueFile)):
         try:
             raw = take_file(file.path, task.resolved, file.hints, file.is_followed)
-            taken.append(replace(raw, may_be_growing=file.may_be_growing, succession=file.succession))
         except DataError as error:
             outcome.loaded.failures.append(str(error))
-    with reading(options.database, options.wait_s) as database:
-        try:
-            job = hand_out(database, task)
-        except DataError as error:  # without its reference it can still load
-            outcome.error, job = error, hand_out(database, replace(task, request=None))
-    return replace(job, files=[*job.files, *taken], standing=standing_report(task, catalog, options.output))
+        else:
+            yield replace(raw, may_be_growing=file.may_be_growing, succession=file.succession)
 
 
 def _in_groups(finished: Iterator[tuple[Job, Done]], advance: Callable[[], None]) -> Iterator[list[_Returned]]:

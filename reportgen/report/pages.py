@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.util import cache_from_source
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from jinja2 import ChoiceLoader, DictLoader, Environment, FileSystemLoader, StrictUndefined, TemplateError
 from jinja2.bccache import Bucket, FileSystemBytecodeCache
@@ -22,9 +22,11 @@ from reportgen.report.assets import FONT_FAMILY, FONT_FILES, Assets, font_path
 from reportgen.report.outline import ChartSlot, Outline, one, where
 from reportgen.report.tables import column_shares, row
 from reportgen.resources import resource
-from reportgen.results.assessment import Assessment
 from reportgen.settings.station import Branding, Document
 from reportgen.version import __version__
+
+if TYPE_CHECKING:  # the index needs none of the result types
+    from reportgen.results.assessment import Assessment
 
 FONTS_TOKEN = "/*fonts*/"
 
@@ -115,7 +117,7 @@ def _without_indentation(html: str) -> str:
     return re.sub(r">\n(?=<(?:div|col|t[rdh])\b)", ">", re.sub(r"\n\s+", "\n", html.lstrip()))
 
 
-def report_page(assessment: Assessment, assets: Assets, branding: Branding, document: Document) -> Page:
+def report_page(assessment: "Assessment", assets: Assets, branding: Branding, document: Document) -> Page:
     outline = Outline()
     main = one(assessment.heights, height_m=assessment.station.main_height_m)
     html = fill("report.html", assets, branding, a=assessment, main=main, outline=outline, document=document)

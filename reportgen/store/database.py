@@ -70,6 +70,13 @@ class Database:
             values = [row[name] for row in rows for name in rows[0]]
             self.run(f"INSERT INTO {table} ({', '.join(rows[0])}) VALUES {places}", values)
 
+    @contextmanager
+    def one_thread(self) -> Iterator[None]:
+        """Many small statements take a third less time if no other thread is woken."""
+        self.run("SET threads = 1")
+        yield
+        self.run("RESET threads")
+
     def next_key(self, table: str, column: str) -> int:
         return int(self.value(f"SELECT coalesce(max({column}), 0) + 1 FROM {table}"))
 

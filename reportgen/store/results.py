@@ -37,10 +37,13 @@ def result_tables(document: dict[str, Any]) -> Tables:
 
 
 def save_results(database: Database, by_station: dict[str, Tables]) -> None:
-    if by_station:
+    if not by_station:
+        return
+    with database.one_thread():
         delete_results(database, by_station)
-    for name in {name for tables in by_station.values() for name in tables}:
-        database.insert(f"results.{name}", pl.concat(tables[name] for tables in by_station.values() if name in tables))
+        for name in {name for tables in by_station.values() for name in tables}:
+            rows = pl.concat(tables[name] for tables in by_station.values() if name in tables)
+            database.insert(f"results.{name}", rows)
 
 
 def save_report(database: Database, row: dict[str, Any]) -> None:

@@ -100,7 +100,7 @@ def is_current(database: Database) -> bool:
 def upgrade(database: Database) -> None:
     """In one transaction."""
     version = int(_meta(database).get("format_version", 0))
-    with database.transaction():
+    with database.one_thread(), database.transaction():
         _install(database, version)
 
 

@@ -71,10 +71,12 @@ def _own_rows(station_id: str, key: int) -> dict[str, str]:
 
 
 def hand_out(database: Database, station_id: str) -> Tables:
-    return {
+    tables = {
         table: database.frame(f"SELECT COLUMNS(lambda name: name <> 'station_key') FROM {table} WHERE {own}")
         for table, own in _own_rows(station_id, _key(database, station_id)).items()
     }
+    # As text, the flags would be a third of what travels.
+    return tables | {"samples": tables["samples"].cast({"flag": pl.Categorical})}
 
 
 def digest_now(database: Database, station_id: str) -> str | None:
