@@ -91,16 +91,16 @@ def network(root: Path) -> None:
 
 
 def workers(root: Path) -> None:
-    folder = project(root / "workers", range(16))
+    folder = project(root / "workers", range(8))
     timed(*REPORTGEN, "run", cwd=folder)
     for formats in ("json,html,pdf", "json"):
         command = (*REPORTGEN, "run", "--force", "--format", formats, "--workers")
         in_turn(
             {
-                f"16 stations as {formats}, --workers {count}": lambda c=command, n=count: timed(*c, n, cwd=folder)
+                f"8 stations as {formats}, --workers {count}": lambda c=command, n=count: timed(*c, n, cwd=folder)
                 for count in (2, 1)
             },
-            3,
+            2,
         )
 
 
