@@ -1,5 +1,6 @@
 """Settings for a process that is reportgen's own: the command, or a local worker."""
 
+import atexit
 import gc
 import os
 
@@ -10,6 +11,7 @@ def tune_process() -> None:
         os.environ.setdefault(name, "1")
     # Page layout makes millions of objects that live until it ends. Searching them adds a quarter to a report.
     gc.set_threshold(10_000_000)
+    atexit.register(gc.freeze)  # nor are they searched just before the process ends
 
 
 def collect_leftovers() -> None:
