@@ -36,6 +36,7 @@ benchmarks: $(VENV)/installed .venv-peers/installed libraries
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/wakes.py
 	$(BIN)/python benchmarks/measured_wakes.py
+	$(BIN)/python benchmarks/faults.py "$$REPORTGEN_SHARED"
 	$(BIN)/python benchmarks/investment.py
 	$(BIN)/python benchmarks/owner.py pdf
 

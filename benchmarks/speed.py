@@ -65,5 +65,5 @@ if __name__ == "__main__":
         "JSON": lambda: ours("json"),
         "JSON, HTML and PDF": lambda: ours("json,html,pdf"),
     }
-    in_turn(cases, rounds=int(sys.argv[1]) if sys.argv[1:] else 9)
+    in_turn(cases, rounds=int(sys.argv[1]) if sys.argv[1:] else 5)
     print_stages()
