@@ -174,6 +174,6 @@ def _flattened(keys: dict[str, Any], prefix: str = "") -> Iterator[Setting]:
 
 
 def provenance(site: Site) -> Provenance:
-    reference = _files(site.extras.reference, "reference") if site.extras.reference else ()
+    references = tuple(file for data in site.extras.references for file in _files(data, "reference"))
     settings = _flattened(site.settings.model_dump(exclude_unset=True, exclude_none=True))
-    return Provenance(_files(site.data, "site") + reference, tuple(settings))
+    return Provenance(_files(site.data, "site") + references, tuple(settings))

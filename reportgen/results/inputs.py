@@ -74,10 +74,6 @@ class Extras:
     notices: tuple[tuple[str, str], ...] = ()  # what was assumed in reading those files, each with its topic
     layout: LayoutFile | None = None
 
-    @property
-    def reference(self) -> StationData | None:
-        return self.references[0] if self.references else None
-
 
 class SeriesSql(Protocol):
     """The database's own views and macros, run on a series that an assessment derived."""

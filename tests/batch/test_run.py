@@ -200,3 +200,11 @@ def test_names_never_leave_the_output_folder_or_collide():
     assert len(set(safe)) == len(names)
     assert all(Path(name).name == name and name[0] not in ".- " and len(name.encode()) <= 100 for name in safe)
     assert [name for name in names if safe_name(name) == name] == ["a_b", "x", "风电场"]
+
+
+def test_the_provenance_lists_the_files_of_every_reference(cli):
+    for seed, name in enumerate(("s", "near", "far")):
+        write(record(40, seed=seed), f"{name}.csv")
+    assert cli("assess s.csv --reference near.csv --reference far.csv --format json").code == 0
+    files = [(file["name"], file["role"]) for file in report_json()["provenance"]["files"]]
+    assert files == [("s.csv", "site"), ("near.csv", "reference"), ("far.csv", "reference")]
